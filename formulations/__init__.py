@@ -1,0 +1,1 @@
+"""The methods. The referee finds them through entry points and never imports them."""

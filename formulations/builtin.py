@@ -1,0 +1,42 @@
+"""What all methods here share: a clock, one BLAS thread, and a warm-up outside the timing."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import scipy.linalg  # noqa: F401 (loads the BLAS that compiled code calls, so that it is found)
+from threadpoolctl import ThreadpoolController
+
+from aircran import Answer, Instance, Limits, Method, generate
+
+from .clock import Clock
+
+Run = Callable[[Instance, Limits, Clock], Answer]
+
+
+def builtin(
+    run: Run, summary: str, require: Callable[[], object] | None = None, warm_up_with: int = 3
+) -> Method:
+    """A method that is prepared by `warm_up_with` iterations on a small instance."""
+
+    def timed(instance: Instance, limits: Limits) -> Answer:
+        clock = Clock(limits.time_limit)
+        with one_blas_thread(), clock.catching_interrupts():
+            return run(instance, limits, clock)
+
+    def warm_up() -> None:
+        instance = generate(devices=3, rrhs=2, antennas=2, bits_per_antenna=3)
+        with one_blas_thread():
+            run(instance, Limits(gap=0.0, iterations=warm_up_with), Clock(3600.0))
+
+    return Method(timed, summary, warm_up, require)
+
+
+def one_blas_thread() -> Any:
+    """A context. Threads slow down matrices this small, and would skew every timing."""
+    return _controller().limit(limits=1, user_api="blas")
+
+
+@cache
+def _controller() -> Any:
+    return ThreadpoolController()

@@ -1,0 +1,82 @@
+"""The time that a method has left, and how it learns that it must stop."""
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+import numpy as np
+
+from aircran.arrays import Ints
+from aircran.method import INTERRUPTED, TIME_LIMIT
+
+Result = TypeVar("Result")
+
+
+class Clock:
+    """Starts when it is made, and expires at its limit or on Ctrl-C."""
+
+    def __init__(self, time_limit: float) -> None:
+        self._start = time.perf_counter()
+        self._deadline = self._start + time_limit
+        self._interrupted = threading.Event()
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    def remaining(self) -> float:
+        if self._interrupted.is_set():
+            return 0.0
+        return max(0.0, self._deadline - time.perf_counter())
+
+    def expired(self) -> bool:
+        return time.perf_counter() >= self._deadline or self._interrupted.is_set()
+
+    def reason(self) -> str:
+        """Why it has expired."""
+        return INTERRUPTED if self._interrupted.is_set() else TIME_LIMIT
+
+    def share(self, fraction: float) -> "Clock":
+        """The same clock with a fraction of the remaining time."""
+        part = Clock(fraction * self.remaining())
+        part._start, part._interrupted = self._start, self._interrupted
+        return part
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Let a first Ctrl-C expire the clock, so that the method returns what it has."""
+        usual = signal.default_int_handler
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        if not in_main_thread or signal.getsignal(signal.SIGINT) is not usual:
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self._interrupted.set()
+            signal.signal(signal.SIGINT, usual)
+
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, usual)
+
+    def watch(self, *tasks: Callable[[Ints], Result]) -> list[Result]:
+        """Run each task in a thread, and set the flag it is given once the clock expires.
+
+        Compiled code can neither read the time nor see a signal, but it can poll `alarm[0]`.
+        """
+        alarm = np.array([self.expired()], np.int64)
+        with ThreadPoolExecutor(len(tasks)) as pool:
+            futures = [pool.submit(task, alarm) for task in tasks]
+            try:
+                while not self.expired():
+                    done, running = wait(futures, min(0.05, self.remaining()), FIRST_EXCEPTION)
+                    if not running or any(future.exception() for future in done):
+                        break
+            finally:
+                alarm[0] = 1
+        return [future.result() for future in futures]

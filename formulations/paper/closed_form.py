@@ -1,0 +1,33 @@
+"""Algorithm 1 with every convex step in closed form, and the paper's equal-bits benchmark."""
+
+from dataclasses import replace
+from functools import partial
+
+from ..builtin import builtin
+from ..clock import Clock
+from ..kernels.bits import BISECTION_TOLERANCE, bisection_rounding, relaxed_bits
+from ..kernels.blocks import best_receiver, best_transmit
+from ..kernels.problem import Problem
+from .algorithm import Steps, run_back_end
+
+
+def closed_form_steps(problem: Problem, clock: Clock) -> Steps:
+    g, gamma, first, budget = problem
+    return Steps(
+        transmit=partial(best_transmit, g, gamma),
+        receive=partial(best_receiver, g, gamma),
+        relax=lambda xi: relaxed_bits(xi, first, budget),
+        round=lambda relaxed: bisection_rounding(relaxed, first, budget, BISECTION_TOLERANCE),
+    )
+
+
+def equal_bits_steps(problem: Problem, clock: Clock) -> Steps:
+    return replace(closed_form_steps(problem, clock), relax=None)
+
+
+PAPER = builtin(
+    partial(run_back_end, closed_form_steps), "Algorithm 1, its convex steps in closed form"
+)
+EQUAL_BITS = builtin(
+    partial(run_back_end, equal_bits_steps), "the paper's benchmark: Algorithm 1 with equal bits"
+)

@@ -1,0 +1,39 @@
+"""Benchmark suite for over-the-air computation in a cloud radio access network.
+
+The public API is what this module and the subpackages' `__all__` list.
+"""
+
+from .checker import Verdict, check
+from .errors import InputError, UnavailableError
+from .files import load_solution, save
+from .gap_split import GapSplit, split_gap
+from .instance import Instance
+from .library.catalog import load
+from .method import Answer, Limits, Method
+from .registry import method_names
+from .scenario import Scenario, generate
+from .solution import Design, Solution, TracePoint
+from .solving import solve
+
+__all__ = [
+    "Answer",
+    "Design",
+    "GapSplit",
+    "InputError",
+    "Instance",
+    "Limits",
+    "Method",
+    "Scenario",
+    "Solution",
+    "TracePoint",
+    "UnavailableError",
+    "Verdict",
+    "check",
+    "generate",
+    "load",
+    "load_solution",
+    "method_names",
+    "save",
+    "solve",
+    "split_gap",
+]

@@ -1,0 +1,77 @@
+"""Array types, and the conversion of outside values into checked, read-only arrays."""
+
+import math
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Ints = NDArray[np.int64]
+
+_SHAPES = {1: "a list of numbers", 2: "a list of equally long rows of numbers"}
+
+
+def number(field: str, value: object) -> float:
+    """A finite real number."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{field} must be a number, not {value!r:.40}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result):
+        raise InputError(f"{field} is {result}; give a finite number")
+    return result
+
+
+def whole(field: str, value: object, least: int) -> int:
+    """A whole number of at least `least`."""
+    if not number(field, value).is_integer() or number(field, value) < least:
+        raise InputError(f"{field} is {value}; give a whole number of at least {least}")
+    return int(value)  # type: ignore[call-overload, no-any-return]
+
+
+def floats(field: str, values: object, ndim: int = 1) -> Floats:
+    """A read-only copy of finite real numbers."""
+    return _finite(field, values, ndim, np.float64)
+
+
+def complexes(field: str, values: object, ndim: int = 1) -> Complexes:
+    """A read-only copy of finite complex numbers."""
+    return _finite(field, values, ndim, np.complex128)
+
+
+def ints(field: str, values: object) -> Ints:
+    """A read-only copy of whole numbers; 4.0 counts as one, as MATLAB has no other kind."""
+    array = floats(field, values)
+    wrong = np.flatnonzero((array != np.round(array)) | (np.abs(array) > 2**53))
+    if wrong.size:
+        raise InputError(
+            f"{field}[{wrong[0]}] is {array[wrong[0]]}; give whole numbers of at most 2^53"
+        )
+    result = array.astype(np.int64)
+    result.flags.writeable = False
+    return result
+
+
+def _finite(field: str, values: object, ndim: int, dtype: type[np.generic]) -> NDArray[Any]:
+    wrong_shape = InputError(f"{field} must be {_SHAPES[ndim]}")
+    try:
+        array = np.array(values, ndmin=1)  # MATLAB writes a list of one as a bare number
+        if array.dtype == object and all(v is None or isinstance(v, Real) for v in array.flat):
+            array = array.astype(np.float64)  # null is how most writers spell NaN
+    except (ValueError, TypeError, OverflowError, RuntimeError):
+        raise wrong_shape from None
+    if array.ndim != ndim or array.dtype.kind not in ("iufc" if dtype is np.complex128 else "iuf"):
+        raise wrong_shape
+    array = np.ascontiguousarray(array, dtype=dtype)
+    if not np.isfinite(array).all():
+        place = "".join(f"[{i}]" for i in np.argwhere(~np.isfinite(array))[0])
+        raise InputError(f"{field}{place} is NaN, null or infinite; give a finite number")
+    array.flags.writeable = False
+    return array

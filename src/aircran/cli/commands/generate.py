@@ -1,0 +1,30 @@
+"""Draw random instances, by default from the paper's scenario."""
+
+import argparse
+from pathlib import Path
+
+from ...arrays import whole
+from ...errors import InputError
+from ...files import load_instance, save
+from ...scenario import generate
+from ..options import add_scenario, scenario_from
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--out", required=True, metavar="DIR", help="folder for the files")
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="first seed (default: 0)")
+    parser.add_argument(
+        "--count", type=int, default=1, metavar="N", help="instances, a seed each (default: 1)"
+    )
+    add_scenario(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    for seed in range(args.seed, args.seed + whole("--count", args.count, 1)):
+        instance = generate(seed=seed, **scenario_from(args))
+        path = Path(args.out, f"{instance.name}.json")
+        if path.is_file() and load_instance(path).digest != instance.digest:
+            raise InputError(f"{path}: holds a different instance; remove it or give another --out")
+        save(instance, path)
+        print(path)
+    return 0

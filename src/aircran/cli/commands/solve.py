@@ -1,0 +1,64 @@
+"""Solve instances with one method, and check each answer."""
+
+import argparse
+import os
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+
+from ...errors import InputError
+from ...files import save
+from ...files.documents import solution_document
+from ...files.writing import file_stem, to_json
+from ...instance import Instance
+from ...library.catalog import load
+from ...method import INTERRUPTED
+from ...solving import run_method
+from ..options import add_limits, limits_from
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("instances", nargs="+", metavar="INSTANCE", help="a file or a library name")
+    parser.add_argument(
+        "--method",
+        default="auto",
+        metavar="NAME",
+        help="a name from `aircran methods`, or file.py:function (default: auto)",
+    )
+    parser.add_argument("--json", action="store_true", help="print one solution document per line")
+    parser.add_argument(
+        "--out", metavar="PATH", help="the solution's file, or a folder for several instances"
+    )
+    add_limits(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    limits = limits_from(args)
+    instances = [load(source) for source in args.instances]
+    targets = _targets(args.out, instances, args.instances) if args.out else None
+    failed = False
+    for index, instance in enumerate(instances):
+        with redirect_stdout(sys.stderr):  # what a method prints is progress, not a result
+            solution = run_method(instance, args.method, limits)
+        print(to_json(solution_document(solution)) if args.json else solution, flush=True)
+        if solution.status in ("error", "unavailable"):
+            failed = True  # and nothing is saved, so that an earlier solution is not lost
+        elif targets:
+            save(solution, targets[index])
+        if solution.stop == INTERRUPTED and index + 1 < len(instances):
+            raise KeyboardInterrupt
+    return int(failed)
+
+
+def _targets(out: str, instances: list[Instance], sources: list[str]) -> list[Path]:
+    if len(instances) > 1 or out.endswith(("/", os.sep)) or Path(out).is_dir():
+        if Path(out).is_file():
+            raise InputError(f"{out}: is a file; give --out a folder for several instances")
+        targets = [Path(out, f"{file_stem(each.name)}.solution.json") for each in instances]
+    else:
+        targets = [Path(out)]
+    if len(set(targets)) < len(targets):
+        raise InputError(f"{out}: two instances share a name, and so a solution file; rename one")
+    if {os.path.realpath(t) for t in targets} & {os.path.realpath(s) for s in sources}:
+        raise InputError(f"{out}: the solution would overwrite an instance; give another --out")
+    return targets

@@ -1,0 +1,61 @@
+"""Options that several commands share."""
+
+import argparse
+from dataclasses import fields
+from typing import Any
+
+from ..method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
+from ..scenario import Scenario
+from ..solving import make_limits
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("limits of each run")
+    group.add_argument(
+        "--time-limit",
+        type=float,
+        metavar="S",
+        help=f"seconds (default: {DEFAULT_TIME_LIMIT:g}, or none with --iterations)",
+    )
+    group.add_argument(
+        "--gap",
+        type=float,
+        default=DEFAULT_GAP,
+        help="relative gap that counts as optimal (default: %(default)s)",
+    )
+    group.add_argument("--seed", type=int, default=0, metavar="N", help="random seed (default: 0)")
+    group.add_argument(
+        "--iterations", type=int, metavar="N", help="iterations or nodes, for a repeatable run"
+    )
+    group.add_argument(
+        "--threads", type=int, default=1, metavar="N", help="threads for bnb and auto (default: 1)"
+    )
+
+
+def limits_from(args: argparse.Namespace) -> Limits:
+    return make_limits(args.time_limit, args.gap, args.seed, args.iterations, args.threads)
+
+
+def add_scenario(parser: argparse.ArgumentParser) -> None:
+    """A flag for each field of Scenario."""
+    group = parser.add_argument_group("scenario (the paper's by default; lists take commas)")
+    for field in fields(Scenario):
+        flag, text = "--" + field.name.replace("_", "-"), field.metadata["help"]
+        if field.type is bool:
+            group.add_argument(flag, action="store_true", default=None, help=text)
+        else:
+            kind = field.type if field.type in (int, float) else numbers
+            text = f"{text} (default: {field.default:g})"
+            group.add_argument(flag, type=kind, metavar="X", help=text)
+
+
+def scenario_from(args: argparse.Namespace) -> dict[str, Any]:
+    """The scenario parameters that were given."""
+    given = {field.name: getattr(args, field.name) for field in fields(Scenario)}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def numbers(text: str) -> float | list[float]:
+    """One number, or several with commas between."""
+    values = [int(x) if x.is_integer() else x for x in map(float, text.split(","))]
+    return values[0] if len(values) == 1 else values

@@ -1,0 +1,176 @@
+"""The instance and solution formats: to and from plain JSON values."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, get_args
+
+import numpy as np
+
+from ..arrays import Complexes, floats, number, whole
+from ..errors import InputError
+from ..instance import Instance
+from ..solution import Design, Solution, Status, TracePoint
+
+INSTANCE_FORMAT = "aircran-instance"
+SOLUTION_FORMAT = "aircran-solution"
+VERSION = 1
+MAX_TRACE_POINTS = 200
+MAX_NESTING = 32
+
+_NUMBERS = ("mse", "lower_bound", "seconds", "build_seconds")
+_COUNTS = ("iterations", "nodes")
+_TEXTS = ("stop", "message", "instance_hash")
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    return {
+        "format": INSTANCE_FORMAT,
+        "version": VERSION,
+        "name": instance.name,
+        "bandwidth_hz": instance.bandwidth_hz,
+        "noise_power_w": instance.noise_power_w,
+        "power_w": instance.power_w.tolist(),
+        "antennas": instance.antennas.tolist(),
+        "fronthaul_bps": instance.fronthaul_bps.tolist(),
+        "channel": _parts(instance.channel),
+        "meta": dict(instance.meta),
+    }
+
+
+def instance_from(document: Any, default_name: str = "instance") -> Instance:
+    _require_format(document, INSTANCE_FORMAT)
+    keys = ("bandwidth_hz", "noise_power_w", "power_w", "antennas", "fronthaul_bps")
+    fields = {key: _required(document, key) for key in keys}
+    channel = _complex(document, "channel", ndim=2)
+    return Instance(
+        name=document.get("name", default_name),
+        channel=channel,
+        meta=_object(document, "meta") or {},
+        **fields,
+    )
+
+
+def solution_document(solution: Solution) -> dict[str, Any]:
+    design = solution.design
+    document: dict[str, Any] = {
+        "format": SOLUTION_FORMAT,
+        "version": VERSION,
+        "instance": solution.instance,
+        "method": solution.method,
+        "status": solution.status,
+        "mse": solution.mse,
+        "lower_bound": solution.lower_bound,
+        "transmit": design and _parts(design.transmit),
+        "receive": design and _parts(design.receive),
+        "bits": design and design.bits.tolist(),
+        "seconds": solution.seconds,
+    }
+    for key in ("build_seconds", *_COUNTS, *_TEXTS, "certificate"):
+        if (value := getattr(solution, key)) is not None:
+            document[key] = value
+    if solution.trace:
+        columns = zip(*_thinned(solution.trace), strict=True)
+        document["trace"] = dict(zip(TracePoint._fields, map(list, columns), strict=True))
+    return document
+
+
+def solution_from(document: Any) -> Solution:
+    _require_format(document, SOLUTION_FORMAT)
+    # MATLAB writes a missing value as an empty list.
+    given = {key: value for key, value in document.items() if value not in (None, [])}
+    design = None
+    if given.keys() & {"transmit", "receive", "bits"}:
+        transmit, receive = _complex(given, "transmit"), _complex(given, "receive")
+        design = Design(transmit, receive, _required(given, "bits"))
+    status = given.get("status", "feasible" if design else "bound")
+    if status not in get_args(Status):
+        raise InputError(f"status is {status!r:.40}; use one of {', '.join(get_args(Status))}")
+    fields: dict[str, Any] = {"instance": "", "method": "external"}
+    fields |= {key: _text(key, given[key]) for key in (*fields, *_TEXTS) if key in given}
+    fields |= {key: number(key, given[key]) for key in _NUMBERS if key in given}
+    fields |= {key: whole(key, given[key], 0) for key in _COUNTS if key in given}
+    return Solution(
+        status=status,
+        design=design,
+        certificate=_object(given, "certificate"),
+        trace=_trace(given.get("trace")),
+        **fields,
+    )
+
+
+def _require_format(document: Any, wanted: str) -> None:
+    if not isinstance(document, dict):
+        raise InputError(f'not a JSON object; it should begin {{"format": "{wanted}", ...')
+    found = _required(document, "format")
+    if found != wanted:
+        raise InputError(f'format is {found!r:.40}; a file with format "{wanted}" is needed here')
+    version = whole("version", _required(document, "version"), 1)
+    if version > VERSION:
+        raise InputError(
+            f"version is {version}, newer than the {VERSION} that this release reads; "
+            "upgrade aircran"
+        )
+
+
+def _required(document: Mapping[str, Any], key: str) -> Any:
+    if document.get(key) is None:
+        raise InputError(f"{key} is missing; add it")
+    return document[key]
+
+
+def _text(key: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{key} must be text in quotes")
+    return value.encode(errors="replace").decode()
+
+
+def _object(document: Mapping[str, Any], key: str) -> dict[str, Any] | None:
+    value = document.get(key)
+    if value in (None, []):
+        return None
+    if not isinstance(value, dict):
+        raise InputError(f"{key} must be an object; leave it out if there is none")
+    level: list[Any] = [value]
+    for _ in range(MAX_NESTING):
+        inner = (x.values() if isinstance(x, dict) else x for x in level)
+        level = [x for items in inner for x in items if isinstance(x, dict | list)]
+    if level:
+        raise InputError(f"{key} is nested too deeply; keep it within {MAX_NESTING} levels")
+    return value
+
+
+def _parts(values: Complexes) -> dict[str, Any]:
+    return {"real": values.real.tolist(), "imag": values.imag.tolist()}
+
+
+def _complex(document: Mapping[str, Any], key: str, ndim: int = 1) -> Complexes:
+    value = _required(document, key)
+    if not isinstance(value, dict) or not {"real", "imag"} <= value.keys():
+        raise InputError(f'{key} must have the form {{"real": [...], "imag": [...]}}')
+    real, imag = (floats(f"{key}.{part}", value[part], ndim) for part in ("real", "imag"))
+    if real.shape != imag.shape:
+        raise InputError(
+            f"{key}.real has shape {real.shape} but {key}.imag has {imag.shape}; make them agree"
+        )
+    result = real.astype(np.complex128)
+    result.imag = imag
+    return result
+
+
+def _thinned(trace: Sequence[TracePoint]) -> Sequence[TracePoint]:
+    """The first and last points and a logarithmic choice between, as progress comes early."""
+    if len(trace) <= MAX_TRACE_POINTS:
+        return trace
+    kept = np.unique(np.geomspace(1, len(trace), MAX_TRACE_POINTS).round().astype(int))
+    return [trace[i - 1] for i in kept]
+
+
+def _trace(value: Any) -> tuple[TracePoint, ...]:
+    """Another program may use the key for a trace of its own, which is ignored like any other."""
+    try:
+        rows = zip(*(value[key] for key in TracePoint._fields), strict=True)
+        return tuple(
+            TracePoint(int(i), float(s), *(None if x is None else float(x) for x in rest))
+            for i, s, *rest in rows
+        )
+    except (TypeError, KeyError, ValueError, OverflowError):
+        return ()
