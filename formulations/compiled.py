@@ -30,10 +30,16 @@ def lean_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False)
 
 
+def inlined_kernel(function: Function) -> Function:
+    """A lean kernel for an inner loop. Inlining every kernel would triple the compile time."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def _compile(function: Function, **options: bool) -> Function:
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
-    options |= {"cache": bool(folder), "nogil": True, "no_cfunc_wrapper": True}
-    options.setdefault("_nrt", True)  # or a kernel would inherit it from its first caller
+    # Options left unsaid would be inherited from whichever kernel calls this one first.
+    options = {"_nrt": True, "forceinline": False, "nogil": True, "no_cfunc_wrapper": True} | options
+    options["cache"] = bool(folder)
     users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:
         compiled = numba.njit(function, fastmath=_FAST_MATH, error_model="numpy", **options)

@@ -77,7 +77,7 @@ def bisection_rounding(relaxed: Floats, first: Ints, budget: Ints, tolerance: fl
 
 
 @kernel
-def exact_bits(xi: Floats, first: Ints, budget: Ints) -> Ints:
+def exact_bits(xi: Floats, first: Ints, budget: Ints, most: int) -> Ints:
     """The integer optimum: from one bit each, give every next bit to the largest term."""
     bits = np.ones(len(xi), np.int64)
     term = xi.copy()
@@ -88,5 +88,5 @@ def exact_bits(xi: Floats, first: Ints, budget: Ints) -> Ints:
                 if term[n] > term[best]:
                     best = n
             bits[best] += 1
-            term[best] = 0.25 * term[best] if bits[best] < MAX_BITS else -1.0
+            term[best] = 0.25 * term[best] if bits[best] < most else -1.0
     return bits

@@ -47,6 +47,22 @@ def equal_bits(problem: Problem) -> Ints:
     return np.repeat(problem.budget // antennas, antennas)
 
 
+def spend_budget(problem: Problem, bits: Ints, top: Ints) -> Ints:
+    """The bits, with what is unspent given to the poorest antennas that are under their top."""
+    bits, first = bits.copy(), problem.first
+    for rrh, unspent in enumerate(problem.budget - np.add.reduceat(bits, first[:-1])):
+        share, most = bits[first[rrh] : first[rrh + 1]], top[first[rrh] : first[rrh + 1]]
+        for _ in range(min(unspent, (most - share).sum())):
+            share[np.where(share < most, share, MAX_BITS).argmin()] += 1
+    return bits
+
+
+def top_classes(problem: Problem, negligible: float) -> Ints:
+    """For each antenna, the bits from which quantisation noise is negligible beside thermal."""
+    enough: Ints = np.searchsorted(-RHO, -negligible / (1.0 + problem.gamma.sum(axis=0)))
+    return np.minimum(enough, MAX_BITS)
+
+
 def to_design(instance: Instance, point: Point) -> Design:
     transmit = point.b * np.sqrt(instance.power_w)
     return Design(transmit, point.m / np.sqrt(instance.noise_power_w), point.bits)

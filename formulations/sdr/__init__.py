@@ -1,0 +1,1 @@
+"""The semidefinite bound, plain and aware of quantisation, with its certificate."""

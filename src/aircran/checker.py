@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from .certificate import certified_bound
+from .certificate.bound import certified_bound
 from .errors import InputError
 from .instance import Instance
 from .solution import Design, Solution, relative_gap

@@ -1,0 +1,119 @@
+"""The lower bound of a box for given multipliers. It is valid whatever they are.
+
+    sum_k [ lambda |u|^2 + (lambda - |zeta|^2) P + 2 chi AP + price (X - low^2) ]
+      - sum_n [ tau |m|^2 + |eta|^2 kappa_C ]
+
+is minimised over the box: device by device, and by a knapsack over the bits of each RRH.
+"""
+
+import numpy as np
+
+from aircran.arrays import Floats
+
+from ..compiled import lean_kernel
+from ..kernels.linear import abs2
+from .box import Box, Records
+from .workspace import AP, VERTICES, Model, P, V, Workspace, X
+
+ROUNDING = 1e-12  # taken off the bound, relative to the sizes of the terms it adds up
+
+
+@lean_kernel
+def lower_bound(model: Model, box: Box, work: Workspace) -> float:
+    """The bound for the v in `work.vectors[V]` and the m in `work`. Leaves the least corner."""
+    count, antennas = model.g.shape
+    v, bound, size = work.vectors[V], 0.0, 0.0
+    for n in range(antennas):
+        antenna, y, gross = work.antennas[n], 0j, 0.0
+        for k in range(count):
+            y += model.g[k, n] * v[k]
+            gross += model.gamma[k, n] * abs2(v[k])
+        antenna.eta = y - antenna.tau * antenna.m
+        antenna.weight = abs2(antenna.eta)
+        bound -= antenna.tau * abs2(antenna.m)
+        size += np.sqrt(gross * abs2(antenna.m))  # y may be far smaller than its terms
+    for i in range(len(model.budget)):
+        bound -= _best_bits(box, work, model.first[i], model.first[i + 1], model.budget[i])
+    size -= bound
+    for k in range(count):
+        device, u, price = work.devices[k], 0j, 0.0
+        for n in range(antennas):
+            u += model.g[k, n].conjugate() * work.antennas[n].m
+            price += model.gamma[k, n] * work.antennas[n].weight * work.antennas[n].slope
+        device.u, device.zeta, device.price = u, v[k] - device.lam * u, price
+        _worst_phase(device)
+        device.least = np.inf
+        for vertex in range(VERTICES):
+            value = device_term(device, work.hull, k, vertex, device.chi)
+            if value < device.least:
+                device.least, device.vertex = value, vertex
+        held, paid = device.lam * abs2(u), price * box.devices[k].low ** 2
+        bound += device.least + held - paid
+        size += held + price * work.hull[k, X, device.vertex] + abs(device.least)
+        size += (device.lam + abs2(device.zeta)) * work.hull[k, P, device.vertex]
+    return float(bound - ROUNDING * size) if np.isfinite(bound) else -np.inf
+
+
+@lean_kernel
+def device_term(device: Records, hull: Floats, k: int, vertex: int, chi: float) -> float:
+    return float(
+        (device.lam - abs2(device.zeta)) * hull[k, P, vertex]
+        + 2.0 * chi * hull[k, AP, vertex]
+        + device.price * hull[k, X, vertex]
+    )
+
+
+@lean_kernel
+def _worst_phase(device: Records) -> None:
+    """chi = the least Re(conj(zeta) exp(i phase)) over the sector, and the phasor that gives it."""
+    turned, size = device.zeta * device.axis.conjugate(), np.sqrt(abs2(device.zeta))
+    if size > 0.0 and -turned.real >= size * device.edge.real:
+        device.chi, device.corner = -size, device.zeta * (-1.0 / size)
+    else:
+        device.chi = turned.real * device.edge.real - abs(turned.imag) * device.edge.imag
+        edge = device.edge.conjugate() if turned.imag > 0.0 else device.edge
+        device.corner = device.axis * edge
+
+
+@lean_kernel
+def _best_bits(box: Box, work: Workspace, start: int, end: int, budget: int) -> float:
+    """The greatest sum of |eta_n|^2 kappa_n(C_n) within the budget, and the bits that give it."""
+    spare = spare_bits(box, start, end, budget)
+    table = work.table[0]
+    fill_table(box, work, start, end, 1, spare, table)
+    best, row = float(table[end - start, spare]), end - start
+    for n in range(end - 1, start - 1, -1):
+        span, antenna, top = box.antennas[n], work.antennas[n], -np.inf
+        row -= 1
+        antenna.choice = span.fewest
+        for more in range(min(span.most - span.fewest, spare) + 1):
+            value = table[row, spare - more] + antenna.weight * antenna.kappa[span.fewest + more]
+            if value >= top:
+                top, antenna.choice = value, span.fewest + more
+        spare -= antenna.choice - span.fewest
+    return best
+
+
+@lean_kernel
+def spare_bits(box: Box, start: int, end: int, budget: int) -> int:
+    for n in range(start, end):
+        budget -= box.antennas[n].fewest
+    return budget
+
+
+@lean_kernel
+def fill_table(
+    box: Box, work: Workspace, start: int, end: int, step: int, spare: int, table: Floats
+) -> None:
+    """table[j, s] = the best that the first j antennas of the range do with s spare bits at most."""
+    for s in range(spare + 1):
+        table[0, s] = 0.0
+    for j in range(abs(end - start)):
+        span, antenna = box.antennas[start + j * step], work.antennas[start + j * step]
+        gain = antenna.weight * antenna.kappa[span.fewest]
+        for s in range(spare + 1):
+            table[j + 1, s] = table[j, s] + gain
+        for more in range(1, span.most - span.fewest + 1):
+            gain = antenna.weight * antenna.kappa[span.fewest + more]
+            for s in range(more, spare + 1):
+                table[j + 1, s] = max(table[j + 1, s], table[j, s - more] + gain)

@@ -1,0 +1,64 @@
+"""Driving the tree: which level to prove next, and when to look for a better design."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+from aircran import Limits, TracePoint
+from aircran.arrays import Ints
+
+from ..clock import Clock
+from ..kernels.blocks import best_transmit
+from ..search.annealing import Search
+from .tree import Tree
+
+FIRST_STEP = 0.2  # of the distance from the pool's bound to the goal
+GROWTH = 5.0  # in nodes, wanted from one pass to the next
+NODES_PER_KICK = 40  # gives the search about a tenth of the time
+LEAST_GAP = 1e-9
+
+
+def prove(search: Search, limits: Limits, clock: Clock) -> Iterator[TracePoint]:
+    """Raise the bound and improve the search's design. Yields the state after every pass."""
+    # A little inside the gap, so that the checker's own rounding cannot undo a proof.
+    gap = max(0.999 * limits.gap, LEAST_GAP)
+    tree = Tree(search.problem, search.best, gap, limits.threads)
+    most = limits.iterations or math.inf
+
+    def grow(alarm: Ints) -> None:
+        tree.grow(most, alarm)
+        _exchange(tree, search, 0, alarm)
+
+    clock.watch(grow)
+    step, last = FIRST_STEP * (tree.goal - tree.bound), max(tree.nodes, 1)
+    stalled = False
+    while True:
+        yield TracePoint(tree.nodes, clock.elapsed(), search.best.mse, tree.bound)
+        if tree.finished or stalled or tree.nodes >= most or clock.expired():
+            return
+        before, began, level = tree.nodes, clock.elapsed(), tree.bound + step
+        tree.prove(level, most, clock)
+        nodes = max(tree.nodes - before, 1)
+        kicks = 0 if tree.finished else nodes // (NODES_PER_KICK * limits.threads)
+        clock.watch(partial(_exchange, tree, search, kicks))
+        stalled = level >= tree.goal  # unless it is finished: boxes too narrow to split remain
+        affordable = 0.7 * min(clock.remaining() / (clock.elapsed() - began), (most - tree.nodes) / nodes)
+        step, last = _next_step(step, nodes / last, affordable, tree.goal - tree.bound), nodes
+
+
+def _next_step(step: float, growth: float, affordable: float, distance: float) -> float:
+    """Nodes grow about exponentially with the level. The last pass may grow by more."""
+    per_factor = step / math.log(max(growth, GROWTH**0.8))  # a step that multiplies nodes by e
+    # A pass that is cut short raises nothing, so a long leap needs time to spare.
+    leap = max(min(GROWTH**2, affordable / 4.0), min(GROWTH, affordable), 1.0)
+    if distance <= per_factor * math.log(leap):
+        return math.inf
+    return per_factor * math.log(min(GROWTH, max(affordable, 1.1)))
+
+
+def _exchange(tree: Tree, search: Search, kicks: int, alarm: Ints) -> None:
+    if found := tree.discovery():
+        g, gamma, _, _ = search.problem
+        search.offer(best_transmit(g, gamma, found.m, found.bits), found.bits, alarm)
+    search.run(kicks, alarm)
+    tree.improve(search.best.mse)

@@ -1,0 +1,104 @@
+"""Finding good multipliers, by block Frank-Wolfe on the convex relaxation of a box.
+
+Nothing here bears on the validity of a bound, only on its strength.
+"""
+
+import numpy as np
+
+from ..compiled import lean_kernel
+from ..kernels.linear import abs2, backward, factorise, forward
+from .bound import lower_bound
+from .box import Box
+from .moves import improve
+from .workspace import AP, Model, P, Q, V, Workspace, X
+
+MAX_STEPS = 16
+ACCURACY = 0.5  # wanted of a bound that will not prune, as a share of its distance from the target
+
+
+@lean_kernel
+def relax(model: Model, box: Box, work: Workspace, target: float) -> tuple[float, float]:
+    """The best bound found, and the last, whose multipliers stay in `work`.
+
+    Stops once the bound reaches the target, or plainly cannot.
+    """
+    _start(box, work)
+    best = last = -np.inf
+    for step in range(MAX_STEPS):
+        if step:
+            improve(model, work)
+        value = _multipliers(model, box, work)  # no bound of this box can exceed it
+        last = lower_bound(model, box, work)
+        best = max(best, last)
+        if best >= target or value - best < ACCURACY * (target - value):
+            break
+    return best, last
+
+
+@lean_kernel
+def _start(box: Box, work: Workspace) -> None:
+    """The parent's relaxed point, moved into this box."""
+    for k in range(len(box.devices)):
+        span, device = box.devices[k], work.devices[k]
+        a = min(max(span.amplitude, span.low, 1e-3 * span.high), span.high)
+        p = 1.0 / (a * a + device.lam)
+        device.mean[P], device.mean[AP], device.mean[Q], device.mean[X] = p, a * p, a * a * p, a * a
+        turned = span.phasor * device.axis.conjugate()
+        if span.half < 0.5 * np.pi:
+            angle = turned.imag / max(turned.real, 1e-9) * device.edge.real
+            turned = complex(device.edge.real, min(max(angle, -device.edge.imag), device.edge.imag))
+        elif turned.real < device.edge.real:
+            turned = complex(
+                device.edge.real, min(max(turned.imag, -device.edge.imag), device.edge.imag)
+            )
+        device.phasor = turned * device.axis
+    for n in range(len(box.antennas)):
+        span, antenna = box.antennas[n], work.antennas[n]
+        bits = min(max(span.bits, span.fewest), span.most)
+        below, share = antenna.kappa[int(bits)], bits - int(bits)
+        above = antenna.kappa[min(int(bits) + 1, span.most)]
+        antenna.mean_bits, antenna.mean_kappa = bits, below + share * (above - below)
+        antenna.mean_square = below * below + share * (above * above - below * below)
+
+
+@lean_kernel
+def _multipliers(model: Model, box: Box, work: Workspace) -> float:
+    """The best v and m for the relaxed point, and its value: one K x K solve, as for a design."""
+    count, antennas = model.g.shape
+    v = work.vectors[V]
+    for k in range(count):
+        device = work.devices[k]
+        device.root = np.sqrt(max(device.mean[Q], 1e-30) / device.mean[P])
+        v[k] = device.phasor * (device.mean[AP] / (device.mean[P] * device.root))
+    for n in range(antennas):
+        antenna, extra = work.antennas[n], 0.0
+        for k in range(count):
+            extra += model.gamma[k, n] * (work.devices[k].mean[X] - box.devices[k].low ** 2)
+        antenna.extra = extra
+        antenna.d = max(antenna.mean_kappa - antenna.slope * extra, 1e-30)
+        antenna.damping = 1.0 / (1.0 + antenna.tau * antenna.d)
+        scale = np.sqrt(antenna.d * antenna.damping)
+        for k in range(count):
+            factor, gain = scale * work.devices[k].root, model.g[k, n]
+            work.rows[k, n] = complex(gain.real * factor, -gain.imag * factor)
+    value = 0.0
+    for k in range(count):
+        for j in range(k + 1):
+            total = 1.0 + 0j if j == k else 0j
+            for n in range(antennas):
+                total += work.rows[k, n] * work.rows[j, n].conjugate()
+            work.factor[k, j] = total
+        value += work.devices[k].lam * work.devices[k].mean[P] * (1.0 - abs2(v[k]))
+    factorise(work.factor)
+    forward(work.factor, v)
+    for k in range(count):
+        value += abs2(v[k])
+    backward(work.factor, v)
+    for k in range(count):
+        v[k] *= work.devices[k].root
+    for n in range(antennas):
+        antenna, y = work.antennas[n], 0j
+        for k in range(count):
+            y += model.g[k, n] * v[k]
+        antenna.m = y * (antenna.d * antenna.damping)
+    return value

@@ -1,0 +1,133 @@
+"""What both models share: the scaling, the receiver, the one-hot bits and the devices' gains.
+
+A design with MSE U bounds |m|^2 by U. So the receiver is sqrt(U) (x + i y) in the unit ball, the
+gain m^H g_k is reach_k (p_k + i q_k) with reach_k = sqrt(U) |g_k|, and the objective is MSE / U.
+"""
+
+import math
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from aircran import Design, Instance
+from aircran.arrays import Complexes, Floats, Ints
+
+from ..clock import Clock
+from ..kernels.blocks import mse
+from ..kernels.problem import RHO, Point, Problem, from_design, scale, spend_budget, top_classes
+from ..paper.algorithm import alternate
+from ..paper.closed_form import closed_form_steps
+
+NEGLIGIBLE_NOISE = 1e-7  # quantisation noise over thermal noise, at an antenna's top class
+HEADROOM = 1 + 1e-6  # on U, so that the starting design is strictly inside the bounds
+
+
+class Scaling(NamedTuple):
+    problem: Problem
+    upper: float  # U
+    reach: Floats
+    direction: Complexes  # g_k / |g_k|
+    anchor: int  # the device whose gain is made real, since a common phase is free
+    top: Ints  # the class that stands for "this many bits or more" and has no noise
+    start: Point  # turned to the anchor, with the whole budget spent
+
+    def rho(self, n: int, bits: int) -> float:
+        return 0.0 if bits >= self.top[n] else float(RHO[bits])
+
+    def least_reach(self) -> float:
+        """|b_k m^H g_k| is at least this in any design as good as the start."""
+        return max(0.0, 1.0 - math.sqrt(self.upper))
+
+
+def scaling_of(instance: Instance, design: Design | None) -> Scaling:
+    """Scale by the given design, or else by that of the paper's scheme."""
+    problem = scale(instance)
+    if design is None:
+        clock = Clock(math.inf)
+        b, m, bits, _ = alternate(problem, closed_form_steps(problem, clock), clock, 2000)[0]
+    else:
+        b, m, bits = from_design(instance, design)
+    value = mse(problem.g, problem.gamma, b, m, bits)
+    norms = np.sqrt(problem.gamma.sum(axis=1))
+    anchor = int(np.argmin(np.where(norms > 0, norms, np.inf)))
+    turn = np.exp(1j * np.angle(np.vdot(m, problem.g[anchor])))
+    top = top_classes(problem, NEGLIGIBLE_NOISE)
+    start = Point(b * turn, m * turn, spend_budget(problem, np.minimum(bits, top), top), value)
+    upper = value * HEADROOM
+    direction = problem.g / np.maximum(norms, 1e-300)[:, None]
+    return Scaling(problem, upper, math.sqrt(upper) * norms, direction, anchor, top, start)
+
+
+def base_model(name: str, scaling: Scaling) -> Any:
+    """A model with x, y, p, q and z, all set to the starting design."""
+    problem, start = scaling.problem, scaling.start
+    model = pyo.ConcreteModel(name)
+    model.mse_scale = pyo.Param(initialize=scaling.upper, doc="MSE = mse_scale * objective")
+    model.devices = pyo.RangeSet(0, len(start.b) - 1)
+    model.antennas = pyo.RangeSet(0, len(start.m) - 1)
+
+    unit = start.m / math.sqrt(scaling.upper)
+    gain = scaling.direction @ unit.conj()
+    model.x = variables(model.antennas, unit.real, -1.0, 1.0)
+    model.y = variables(model.antennas, unit.imag, -1.0, 1.0)
+    model.p = variables(model.devices, gain.real, -1.0, 1.0)
+    model.q = variables(model.devices, gain.imag, -1.0, 1.0)
+    model.p[scaling.anchor].setlb(0.0)
+    model.q[scaling.anchor].bounds = (0.0, 0.0)
+    real, imag = scaling.direction.real, scaling.direction.imag
+    model.gain_real = pyo.Constraint(
+        model.devices, rule=lambda m, k: m.p[k] == dot(real[k], m.x) + dot(imag[k], m.y)
+    )
+    model.gain_imag = pyo.Constraint(
+        model.devices, rule=lambda m, k: m.q[k] == dot(imag[k], m.x) - dot(real[k], m.y)
+    )
+    _add_bits(model, scaling)
+    return model
+
+
+def _add_bits(model: Any, scaling: Scaling) -> None:
+    """z[n, c] is 1 if antenna n has c bits. Spending the whole budget loses nothing."""
+    problem, classes, budgets = scaling.problem, {}, []
+    for budget, (start, end) in zip(problem.budget, pairwise(problem.first), strict=True):
+        top = scaling.top[start:end].tolist()
+        budgets.append(spent := min(int(budget), sum(top)))
+        for n, most in enumerate(top, int(start)):
+            fewest = max(1, spent - sum(top) + most)
+            classes[n] = list(range(fewest, min(most, spent - len(top) + 1) + 1))
+    model.classes = pyo.Set(model.antennas, initialize=classes)
+    model.choices = pyo.Set(initialize=[(n, c) for n in classes for c in classes[n]], dimen=2)
+    model.z = pyo.Var(
+        model.choices, within=pyo.Binary, initialize=lambda _, n, c: int(scaling.start.bits[n] == c)
+    )
+    model.one_class = pyo.Constraint(
+        model.antennas, rule=lambda m, n: sum(m.z[n, c] for c in m.classes[n]) == 1
+    )
+    model.fronthaul = pyo.Constraint(
+        range(len(budgets)),
+        rule=lambda m, i: budgets[i]
+        == sum(c * m.z[n, c] for n in range(*problem.first[i : i + 2]) for c in m.classes[n]),
+    )
+
+
+def variables(index: Any, values: Floats, low: float | Floats, high: float | Floats) -> Any:
+    """Bounded variables with starting values."""
+    lows, highs = np.broadcast_to(low, values.shape), np.broadcast_to(high, values.shape)
+    inside = np.clip(values, lows, highs)
+    return pyo.Var(
+        index,
+        bounds=lambda _, i: (float(lows[i]), float(highs[i])),
+        initialize=lambda _, i: float(inside[i]),
+    )
+
+
+def dot(coefficients: Floats, terms: Any) -> Any:
+    return pyo.quicksum(c * terms[i] for i, c in enumerate(coefficients.tolist()) if c)
+
+
+def receiver_and_bits(model: Any) -> tuple[Complexes, Ints]:
+    """m, in scaled units, and the bits at the model's current values."""
+    m = np.array([complex(model.x[n].value, model.y[n].value) for n in model.antennas])
+    bits = [max(model.classes[n], key=lambda c: model.z[n, c].value) for n in model.antennas]
+    return m * math.sqrt(model.mse_scale.value), np.array(bits)

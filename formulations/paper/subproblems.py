@@ -1,0 +1,60 @@
+"""The convex steps in the scaling that general solvers need, and the repair of their answers.
+
+Gains span many decades, so that unscaled, a solver's tolerance would swamp the strong devices.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from aircran.arrays import Complexes, Floats, Ints
+
+from ..kernels.blocks import device_gains, power_prices
+from ..kernels.problem import MAX_BITS, Problem
+
+LOG4 = math.log(4.0)
+
+
+class TransmitTerms(NamedTuple):
+    """Device k costs |weight x - pull phasor|^2 plus a constant, where b = unit x, |x| <= cap."""
+
+    weight: Floats
+    pull: Floats
+    phasor: Complexes
+    unit: Floats
+    cap: Floats
+
+
+def transmit_terms(problem: Problem, m: Complexes, bits: Ints) -> TransmitTerms:
+    """|u b - 1|^2 + w |b|^2 with the square completed. Devices are independent, so each is
+    scaled by itself."""
+    u = device_gains(problem.g, m)
+    stiffness = np.maximum(np.sqrt(np.abs(u) ** 2 + power_prices(problem.gamma, m, bits)), 1e-12)
+    unit = 1.0 / np.maximum(stiffness, 1.0)
+    # With unit < 1 the free optimum has |x| <= 1, so a cap of 2 binds no sooner than a larger one.
+    cap = np.minimum(1.0 / unit, 2.0)
+    weight = np.sqrt(stiffness * unit)
+    pull = np.abs(u) / stiffness / weight
+    return TransmitTerms(weight, pull, np.exp(-1j * np.angle(u)), unit, cap)
+
+
+def relaxation_terms(problem: Problem, xi: Floats) -> Floats:
+    """log4(xi_n), shifted within each RRH so that its terms at equal bits have geometric mean 1."""
+    starts, sizes = problem.first[:-1], np.diff(problem.first)
+    height = np.log(np.maximum(xi, 1e-300)) / LOG4
+    height -= np.repeat(np.maximum.reduceat(height, starts), sizes)
+    # An antenna this far down stays at one bit, however far down it is.
+    height = np.maximum(height, -np.repeat(np.minimum(problem.budget - sizes + 1, MAX_BITS), sizes))
+    shift = (problem.budget - np.add.reduceat(height, starts)) / sizes
+    shifted: Floats = height + np.repeat(shift, sizes)
+    return shifted
+
+
+def repaired_bits(problem: Problem, relaxed: Floats) -> Floats:
+    """A solver's continuous bits, brought inside their bounds and each RRH's budget."""
+    starts, sizes = problem.first[:-1], np.diff(problem.first)
+    above_one = np.clip(relaxed, 1.0, MAX_BITS) - 1.0
+    spent = np.maximum(np.add.reduceat(above_one, starts), 1e-300)
+    repaired: Floats = 1.0 + above_one * np.repeat(np.minimum((problem.budget - sizes) / spent, 1.0), sizes)
+    return repaired

@@ -1,0 +1,1 @@
+"""Our heuristic: iterated local search with the receiver eliminated."""

@@ -1,0 +1,97 @@
+"""Moving bits between two antennas of an RRH, with the receiver optimised again.
+
+With Z = (D + E E^H)^-1 and m = Z E 1, adding the diagonal Delta to D on a pair of antennas changes
+the MSE by exactly m^H (I + Delta Z)^-1 Delta m, taken on that pair.
+"""
+
+import numpy as np
+
+from aircran.arrays import Complexes, Floats, Ints
+
+from ..compiled import kernel, lean_kernel
+from ..kernels.blocks import best_receiver, noise_scales, received_power, whitened
+from ..kernels.linear import abs2, factorise, gram_plus_identity
+from ..kernels.problem import MAX_BITS, RHO
+
+MAX_SHIFT = 8  # bits in one move
+
+
+@kernel
+def move_bits(
+    g: Complexes, gamma: Floats, first: Ints, b: Complexes, bits: Ints, least: float, alarm: Ints
+) -> int:
+    """Make the best move of each RRH in turn while any gains `least`. Returns the moves made."""
+    power = received_power(gamma, b)
+    m, z = best_receiver(g, gamma, b, bits), _inverse_covariance(g, gamma, b, bits)
+    rrhs, made, idle, rrh = len(first) - 1, 0, 0, 0
+    while idle < rrhs and made < 4 * len(bits) and not alarm[0]:
+        change, giver, taker, shift = _best_move(z, m, power, bits, first[rrh], first[rrh + 1])
+        if change < -least:
+            _add_bits(z, m, power, bits, giver, -shift)
+            _add_bits(z, m, power, bits, taker, shift)
+            made, idle = made + 1, 0
+        else:
+            idle += 1
+        rrh = (rrh + 1) % rrhs
+    return made
+
+
+@kernel
+def _inverse_covariance(g: Complexes, gamma: Floats, b: Complexes, bits: Ints) -> Complexes:
+    """Z = D^(-1/2) (I - Y^H Y) D^(-1/2), with Y = L^-1 F^H and L L^H = I + F^H F."""
+    scales = noise_scales(gamma, b, bits)
+    y = whitened(g, b, scales)
+    factor = gram_plus_identity(y)
+    factorise(factor)
+    antennas = len(scales)
+    adjoint = np.empty((antennas, len(b)), np.complex128)
+    for k in range(len(b)):
+        for j in range(k):
+            for n in range(antennas):
+                y[k, n] -= factor[k, j] * y[j, n]
+        for n in range(antennas):
+            y[k, n] *= factor[k, k].real
+            adjoint[n, k] = y[k, n].conjugate()
+    z = gram_plus_identity(adjoint)
+    for n in range(antennas):
+        z[n, n] -= 2.0
+        for p in range(n + 1):
+            z[n, p] *= -scales[n] * scales[p]
+            z[p, n] = z[n, p].conjugate()
+    return z
+
+
+@lean_kernel
+def _best_move(
+    z: Complexes, m: Complexes, power: Floats, bits: Ints, start: int, end: int
+) -> tuple[float, int, int, int]:
+    """The change in the MSE, the giver, the taker and the number of bits."""
+    best = (0.0, 0, 0, 0)
+    for n in range(start, end):
+        for shift in range(1, min(bits[n] - 1, MAX_SHIFT) + 1):
+            more = power[n] * (RHO[bits[n] - shift] - RHO[bits[n]])
+            giver = 1.0 + more * z[n, n].real
+            for p in range(start, end):
+                if p == n or bits[p] + shift > MAX_BITS:
+                    continue
+                less = power[p] * (RHO[bits[p] + shift] - RHO[bits[p]])
+                taker = 1.0 + less * z[p, p].real
+                cross = 2.0 * more * less * (m[n].conjugate() * z[n, p] * m[p]).real
+                top = more * taker * abs2(m[n]) + less * giver * abs2(m[p]) - cross
+                bottom = giver * taker - more * less * abs2(z[n, p])
+                if bottom > 0.0 and top < best[0] * bottom:
+                    best = (top / bottom, n, p, shift)
+    return best
+
+
+@kernel
+def _add_bits(z: Complexes, m: Complexes, power: Floats, bits: Ints, n: int, shift: int) -> None:
+    """Change one antenna's bits, and follow with Z and m by Sherman-Morrison."""
+    delta = power[n] * (RHO[bits[n] + shift] - RHO[bits[n]])
+    bits[n] += shift
+    weight, row, lead = delta / (1.0 + delta * z[n, n].real), z[n].copy(), m[n]
+    for i in range(len(m)):
+        scaled = weight * row[i].conjugate()
+        m[i] -= scaled * lead
+        for j in range(len(m)):
+            z[i, j] -= scaled * row[j]

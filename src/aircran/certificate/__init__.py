@@ -1,0 +1,1 @@
+"""Verifying a lower bound from its certificate, with no solver and no code of a method."""
