@@ -53,7 +53,7 @@ def _next_step(step: float, growth: float, affordable: float, distance: float) -
     leap = max(min(GROWTH**2, affordable / 4.0), min(GROWTH, affordable), 1.0)
     if distance <= per_factor * math.log(leap):
         return math.inf
-    return per_factor * math.log(min(GROWTH, max(affordable, 1.1)))
+    return per_factor * min(math.log(GROWTH), 0.75 * math.log(max(affordable, 1.2)))
 
 
 def _exchange(tree: Tree, search: Search, kicks: int, alarm: Ints) -> None:

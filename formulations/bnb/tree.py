@@ -24,7 +24,7 @@ from .workspace import Model, make_model, make_workspace, table_shape
 
 POOL = 512  # boxes
 MAX_TABLE = 4_000_000  # cells of the knapsack over one RRH's bits
-NEGLIGIBLE_NOISE = 1e-11  # over thermal noise; the class with so little stands for all above it
+NEGLIGIBLE = 1e-3  # of the gap: a class of bits with so little noise stands for all above it
 DEAD = 1e-24  # total gain under which a device is left out, and costs 1 less DEAD_ALLOWANCE
 DEAD_ALLOWANCE = 1e-10
 
@@ -67,7 +67,7 @@ class Tree:
         alive = problem.gamma.sum(axis=1) > DEAD
         live = problem._replace(g=problem.g[alive], gamma=problem.gamma[alive])
         self._offset = float(np.count_nonzero(~alive)) * (1.0 - DEAD_ALLOWANCE)
-        top = top_classes(live, NEGLIGIBLE_NOISE)
+        top = top_classes(live, NEGLIGIBLE * gap)
         model = make_model(live, top, self._offset)
         self._gap, self._upper = gap, start.mse - self._offset
         self._pool: list[Subtree] = []

@@ -36,10 +36,6 @@ class Scaling(NamedTuple):
     def rho(self, n: int, bits: int) -> float:
         return 0.0 if bits >= self.top[n] else float(RHO[bits])
 
-    def least_reach(self) -> float:
-        """|b_k m^H g_k| is at least this in any design as good as the start."""
-        return max(0.0, 1.0 - math.sqrt(self.upper))
-
 
 def scaling_of(instance: Instance, design: Design | None) -> Scaling:
     """Scale by the given design, or else by that of the paper's scheme."""

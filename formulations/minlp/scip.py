@@ -29,6 +29,8 @@ SETTINGS: dict[str, Any] = {
     # points that are better than any design by more than the gap.
     "numerics/feastol": 1e-8,
     "constraints/nonlinear/tightenlpfeastol": False,
+    "propagating/obbt/freq": 5,
+    "separating/maxrounds": 2,
 }
 _STOPS = {
     "optimal": GAP_REACHED,
@@ -83,12 +85,16 @@ def _run(
         results.solution_loader.load_vars()
         best = min(best, _repaired(problem, model), key=lambda point: point.mse)
     dual = results.objective_bound
+    bound = max(dual - ALLOWANCE, 0.0) * model.mse_scale.value if math.isfinite(dual) else None
+    stop = _STOPS.get(solver.status(), f"SCIP: {solver.status()}")
+    if stop == GAP_REACHED and (bound or 0.0) < best.mse * (1 - limits.gap):
+        stop = "SCIP's tolerances"  # it is content with a point that is not quite a design
     return Answer(
         to_design(instance, best),
-        max(dual - ALLOWANCE, 0.0) * model.mse_scale.value if math.isfinite(dual) else None,
+        bound,
         build_seconds=solver.built_at - began,
         nodes=results.extra_info["NNodes"],
-        stop=_STOPS.get(solver.status(), f"SCIP: {solver.status()}"),
+        stop=stop,
     )
 
 

@@ -9,6 +9,7 @@ from .files import load_solution, save
 from .gap_split import GapSplit, split_gap
 from .instance import Instance
 from .library.catalog import load
+from .library.records import best_known
 from .method import Answer, Limits, Method
 from .registry import method_names
 from .scenario import Scenario, generate
@@ -28,6 +29,7 @@ __all__ = [
     "TracePoint",
     "UnavailableError",
     "Verdict",
+    "best_known",
     "check",
     "generate",
     "load",

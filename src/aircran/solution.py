@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
 from .arrays import Complexes, Ints, complexes, ints
+from .markup import one_line
 
 Status = Literal["optimal", "feasible", "bound", "unknown", "unavailable", "error"]
 
@@ -74,7 +75,7 @@ class Solution:
         )
         lines = [f"{self.instance}, {self.method}: {self.status}"]
         lines += [f"  {key:<12} {form.format(v)}" for key, v, form in rows if v is not None]
-        return "\n".join(lines)
+        return "\n".join(map(one_line, lines))
 
 
 def relative_gap(mse: float | None, lower_bound: float | None) -> float | None:

@@ -2,8 +2,11 @@
 
 import argparse
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
+from ..library.catalog import ROOT, suites
 from ..method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 from ..scenario import Scenario
 from ..solving import make_limits
@@ -53,6 +56,27 @@ def scenario_from(args: argparse.Namespace) -> dict[str, Any]:
     """The scenario parameters that were given."""
     given = {field.name: getattr(args, field.name) for field in fields(Scenario)}
     return {name: value for name, value in given.items() if value is not None}
+
+
+def add_workers(parser: argparse.ArgumentParser, jobs: int) -> None:
+    place = parser.add_mutually_exclusive_group()
+    place.add_argument(
+        "--jobs", type=int, default=jobs, metavar="N", help="runs at once (default: %(default)s)"
+    )
+    place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+
+
+def add_library(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--library", metavar="DIR", help="a copy of the library (default: the installed one)"
+    )
+
+
+def library_from(args: argparse.Namespace) -> Path:
+    root = Path(args.library or ROOT)
+    if not suites(root):
+        raise InputError(f"{root}: not a library; give the folder that holds SUITE/spec.toml")
+    return root
 
 
 def numbers(text: str) -> float | list[float]:

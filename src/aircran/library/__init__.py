@@ -1,0 +1,1 @@
+"""The standard instances, their best-known solutions, and the upkeep of both."""

@@ -1,0 +1,27 @@
+"""Check solution files made elsewhere, and add them to a study."""
+
+import argparse
+
+from ...files import load_solution
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("solutions", nargs="+", metavar="SOLUTION", help="a .json, .mat or .npz file")
+    parser.add_argument("--out", required=True, metavar="DIR", help="the study's folder")
+    parser.add_argument("--method", metavar="NAME", help="their name in reports (default: the files')")
+    parser.add_argument(
+        "--instances",
+        nargs="+",
+        default=[],
+        metavar="INSTANCE",
+        help="files or folders of instances that are in neither the study nor the library",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from ...study import score_solutions
+
+    solutions = [load_solution(path) for path in args.solutions]
+    scored = score_solutions(solutions, args.out, method=args.method, instances=args.instances)
+    print(*scored, sep="\n")
+    return int(any(solution.status == "error" for solution in scored))

@@ -1,0 +1,65 @@
+"""The best-known solution of a library instance: a solution file with every method's best bound."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..arrays import number
+from ..errors import InputError, naming
+from ..files.documents import solution_document, solution_from
+from ..files.reading import read_json
+from ..files.writing import write_json
+from ..method import DEFAULT_GAP
+from ..solution import Solution
+from .catalog import ROOT, instance_paths
+
+
+@dataclass(frozen=True)
+class Record:
+    """`solution` has the best design, the best bound and the best certificate, from any methods."""
+
+    solution: Solution
+    bounds: Mapping[str, float]
+
+    @property
+    def standing(self) -> str:
+        gap = self.solution.gap
+        return "proved" if gap is not None and gap <= DEFAULT_GAP else "open"
+
+    @property
+    def bound_by(self) -> str:
+        """The methods that prove the design optimal, or else the one with the best bound."""
+        enough = (self.solution.mse or 0.0) * (1 - DEFAULT_GAP)
+        provers = sorted(method for method, bound in self.bounds.items() if bound >= enough)
+        return ", ".join(provers) or max(self.bounds, key=self.bounds.__getitem__, default="")
+
+
+def record_path(instance_path: Path) -> Path:
+    name = instance_path.name.partition(".json")[0]
+    return instance_path.parent / "best" / f"{name}.solution.json"
+
+
+def read_record(instance_path: Path) -> Record | None:
+    path = record_path(instance_path)
+    if not path.exists():
+        return None
+    with naming(path):
+        document = read_json(path)
+        solution, bounds = solution_from(document), document.get("bounds", {})
+        if not isinstance(bounds, dict):
+            raise InputError("bounds must be an object from method to bound")
+        return Record(solution, {method: number("a bound", v) for method, v in bounds.items()})
+
+
+def write_record(instance_path: Path, record: Record) -> None:
+    document = solution_document(record.solution) | {"bounds": dict(record.bounds)}
+    write_json(record_path(instance_path), document)
+
+
+def best_known(name: str) -> Solution:
+    """The library's best design and bound for one of its instances."""
+    path = instance_paths(ROOT).get(name)
+    record = read_record(path) if path else None
+    if record is None:
+        raise InputError(f"{name}: not in the library; `aircran library` lists the names")
+    return record.solution

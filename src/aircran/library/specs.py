@@ -1,0 +1,108 @@
+"""The instances that a suite's spec.toml describes."""
+
+import itertools
+import tomllib
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from ..errors import InputError, naming
+from ..files.reading import decode, read_bytes
+from ..instance import Instance
+from ..scenario import generate
+
+# Significant digits kept, so that last-digit differences between maths libraries change nothing.
+DIGITS, COMPACT_DIGITS = 7, 4
+
+
+def read_spec(folder: Path) -> dict[str, Any]:
+    path = folder / "spec.toml"
+    with naming(path):
+        try:
+            return tomllib.loads(decode(read_bytes(path)))
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(f"not valid TOML: {error}") from None
+
+
+def specified(folder: Path) -> Iterator[tuple[Instance, Path]]:
+    """Each instance of the suite, drawn afresh, with the path of its file.
+
+    A family takes seeds from its `seed` upward: one for each draw of each point of its grid.
+    """
+    spec = read_spec(folder)
+    digits, suffix = (COMPACT_DIGITS, ".json.gz") if spec.get("compact") else (DIGITS, ".json")
+    try:
+        for family in spec["family"]:
+            grid, draws = family.get("grid", {}), range(1, family.get("draws", 1) + 1)
+            points = itertools.product(*grid.values(), draws)
+            for seed, (*values, draw) in enumerate(points, family["seed"]):
+                parameters = family.get("scenario", {}) | dict(zip(grid, values, strict=True))
+                name = family["name"].format(draw=draw, **parameters)
+                instance = generate(seed=seed, name=name, **parameters)
+                yield _finished(instance, family.get("edit"), digits), folder / f"{name}{suffix}"
+    except (KeyError, TypeError) as error:
+        raise InputError(f"{folder / 'spec.toml'}: a key is missing or unknown: {error}") from None
+
+
+def _finished(instance: Instance, edit: str | None, digits: int) -> Instance:
+    channel, meta = instance.channel.copy(), dict(instance.meta)
+    meta["positions"] = {key: np.round(xy, 2).tolist() for key, xy in meta["positions"].items()}
+    if edit is not None:
+        _EDITS[edit](channel, instance)
+        meta["edit"] = edit
+        del meta["positions"]  # they no longer explain the channel
+    return replace(
+        instance,
+        channel=_rounded(channel.real, digits) + 1j * _rounded(channel.imag, digits),
+        power_w=_rounded(instance.power_w, DIGITS),
+        noise_power_w=_rounded(np.array(instance.noise_power_w), DIGITS).item(),
+        meta=meta,
+    )
+
+
+def _rounded(values: Floats, digits: int) -> Floats:
+    return np.reshape([float(f"{x:.{digits}g}") for x in values.ravel().tolist()], values.shape)
+
+
+def _near_device(channel: Complexes, instance: Instance) -> None:
+    """Device 0 has the gain of 1 m at the first RRH."""
+    near = channel[: instance.antennas[0], 0]
+    near *= np.sqrt(1e-3 / np.mean(np.abs(near) ** 2))
+
+
+def _twin_devices(channel: Complexes, instance: Instance) -> None:
+    channel[:, 1::2] = channel[:, :-1:2]
+
+
+def _twin_antennas(channel: Complexes, instance: Instance) -> None:
+    for rows in np.split(channel, np.cumsum(instance.antennas)[:-1]):
+        rows[1::2] = rows[:-1:2]
+
+
+def _dead_device(channel: Complexes, instance: Instance) -> None:
+    channel[:, 0] = 0
+
+
+def _dead_antenna(channel: Complexes, instance: Instance) -> None:
+    channel[0] = 0
+
+
+def _dead_links(channel: Complexes, instance: Instance) -> None:
+    """Every device is blocked from one RRH, in turn."""
+    rrhs = np.split(channel, np.cumsum(instance.antennas)[:-1])
+    for rrh, rows in enumerate(rrhs):
+        rows[:, rrh :: len(rrhs)] = 0
+
+
+_EDITS: dict[str, Callable[[Complexes, Instance], None]] = {
+    "near-device": _near_device,
+    "twin-devices": _twin_devices,
+    "twin-antennas": _twin_antennas,
+    "dead-device": _dead_device,
+    "dead-antenna": _dead_antenna,
+    "dead-links": _dead_links,
+}

@@ -1,0 +1,104 @@
+"""Recording a better design or bound."""
+
+import hashlib
+import tempfile
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from filelock import FileLock
+
+from ..checker import Verdict, check
+from ..errors import InputError
+from ..files import load_instance
+from ..solution import Solution
+from .baseline import write_tables
+from .catalog import ROOT, instance_paths
+from .records import Record, read_record, write_record
+
+LEAST_GAIN = 1e-7  # relative; less is the noise of a local optimiser, not a record
+
+
+class RejectedError(ValueError):
+    """A submission failed the check, or contradicts the record."""
+
+
+def submit(solutions: Iterable[Solution], root: Path = ROOT, trust: bool = False) -> list[str]:
+    """Check solutions, record what improves, and return a sentence on each.
+
+    A bound counts as far as its certificate proves it. With `trust`, a bound without one counts
+    too, under its method's name. If any solution is rejected, nothing is recorded.
+    """
+    paths, sentences = instance_paths(root), []
+    key = hashlib.sha256(bytes(root.resolve())).hexdigest()[:16]
+    with FileLock(Path(tempfile.gettempdir(), f"aircran-library-{key}.lock")):
+        improved: dict[Path, Record] = {}
+        for solution in solutions:
+            if solution.instance not in paths:
+                raise InputError(
+                    f"instance is {solution.instance!r}, which the library does not have; "
+                    "`aircran library` lists the names"
+                )
+            path = paths[solution.instance]
+            record, notes = _merged(path, improved.get(path) or read_record(path), solution, trust)
+            if record is not None:
+                improved[path] = record
+            sentences.append(f"{solution.instance}, {solution.method}: {'; '.join(notes)}")
+        for path, record in improved.items():
+            write_record(path, record)
+        if improved:
+            write_tables(root)
+    return sentences
+
+
+def _merged(
+    path: Path, old: Record | None, new: Solution, trust: bool
+) -> tuple[Record | None, list[str]]:
+    """The record with all that is better in `new`, or None if nothing is; and what happened."""
+    instance = load_instance(path)
+    verdict = check(instance, new)
+    if not verdict.ok:
+        raise RejectedError(f"{new.instance}, {new.method}: {verdict.problems[0]}")
+    best = old.solution if old else Solution(new.instance, new.method, "bound")
+    bounds, notes = dict(old.bounds) if old else {}, []
+
+    if verdict.mse is not None and (best.mse is None or verdict.mse < best.mse * (1 - LEAST_GAIN)):
+        notes.append(f"new best MSE {verdict.mse:.9g}")
+        best = replace(best, method=new.method, mse=verdict.mse, design=new.design)
+    certified = verdict.certified or 0.0
+    if certified and _beats(certified, bounds.get("certificate")):
+        notes.append(f"new certified bound {certified:.9g}")
+        best, bounds["certificate"] = replace(best, certificate=new.certificate), certified
+    claimed = _claim(verdict) if trust and new.method != "certificate" else None
+    if claimed and _worth_keeping(claimed, new.method, bounds, best.mse):
+        notes.append(f"new bound {claimed:.9g}, on trust")
+        bounds[new.method] = claimed
+    if not notes:
+        ignored = _claim(verdict) and not trust
+        return None, ["no improvement" + (" (a bound with no certificate needs --trust)" if ignored else "")]
+
+    best = replace(best, lower_bound=max(bounds.values(), default=None), instance_hash=instance.digest)
+    if best.design is not None:
+        together = check(instance, replace(best, certificate=None))
+        if not together.ok:
+            raise RejectedError(
+                f"{new.instance}, {new.method}: with the record, {together.problems[0]}; "
+                "one of the two is false, so please report it"
+            )
+        proved = Record(best, bounds).standing == "proved"
+        best = replace(best, status="optimal" if proved else "feasible")
+    return Record(best, bounds), notes
+
+
+def _claim(verdict: Verdict) -> float | None:
+    return verdict.lower_bound if verdict.bound == "claimed" else None
+
+
+def _beats(bound: float, old: float | None) -> bool:
+    return old is None or bound > old * (1 + LEAST_GAIN)
+
+
+def _worth_keeping(bound: float, method: str, bounds: dict[str, float], mse: float | None) -> bool:
+    """The best bound is, and so is a second method's proof of optimality."""
+    proves = Record(Solution("", "", "bound", mse, bound), {}).standing == "proved"
+    return _beats(bound, bounds.get(method) if proves else max(bounds.values(), default=None))

@@ -1,0 +1,48 @@
+"""What a run was made with: versions, commit and processor."""
+
+import json
+import os
+import platform
+import re
+import subprocess
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+_PACKAGES = ("aircran", "numpy", "scipy", "numba", "cvxpy", "clarabel", "ecos", "scs", "mosek", "highspy", "pyomo", "pyscipopt")
+
+
+@cache
+def provenance() -> dict[str, Any]:
+    versions = {"python": platform.python_version()}
+    for package in _PACKAGES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    return {
+        "cpu": _cpu(),
+        "cores": os.cpu_count(),
+        "system": f"{platform.system()} {platform.machine()}",
+        "commit": _commit(),
+        "versions": versions,
+    }
+
+
+def _cpu() -> str:
+    with suppress(OSError):
+        if found := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            return found[1]
+    return platform.processor() or platform.machine()
+
+
+def _commit() -> str | None:
+    """Of the checkout that this file is in, or of the git URL that it was installed from."""
+    checkout = Path(__file__).resolve().parents[3]
+    if (checkout / ".git").exists() and (checkout / "formulations").is_dir():
+        command = ["git", "-C", str(checkout), "describe", "--always", "--dirty", "--abbrev=12"]
+        with suppress(OSError, subprocess.SubprocessError):
+            return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+    origin = json.loads(metadata.distribution("aircran").read_text("direct_url.json") or "{}")
+    commit: str | None = origin.get("vcs_info", {}).get("commit_id")
+    return commit
