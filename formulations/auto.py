@@ -1,9 +1,10 @@
 """The default method: the best design and the best bound that the time allows."""
 
 import math
+from functools import partial
 
 from aircran import Answer, Instance, Limits, TracePoint
-from aircran.method import GAP_REACHED, ITERATION_LIMIT
+from aircran.method import CONVERGED, GAP_REACHED, ITERATION_LIMIT
 
 from .bnb.proof import prove
 from .builtin import builtin
@@ -17,8 +18,8 @@ from .search.method import start_search
 # Branch and bound is for few devices and the chain of semidefinite bounds for many. In between,
 # both get a turn. The sizes are devices plus a share of the antennas, whose bits are branched on.
 ANTENNA_WEIGHT = 1 / 6
-TREE_FIRST_UP_TO = 12
-TREE_UP_TO = 20
+TREE_FIRST_UP_TO = 15
+TREE_UP_TO = 22
 
 
 class _Progress:
@@ -40,7 +41,11 @@ class _Progress:
 
     def chain(self, share: float) -> None:
         self.certified, trace = strengthen(
-            self.search.problem, self.certified, self.search.best.mse, self.limits, self.clock.share(share)
+            self.search.problem,
+            self.certified,
+            self.search.best.mse,
+            self.limits,
+            self.clock.share(share),
         )
         self._record(trace)
 
@@ -68,25 +73,33 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     problem = scale(instance)
     progress = _Progress(start_search(problem, limits.seed, clock.share(0.5)), limits, clock)
     size = instance.device_count + ANTENNA_WEIGHT * instance.antenna_count
-    if size <= TREE_FIRST_UP_TO:
-        plan = [lambda: progress.walk(0.1, problem.g.size), lambda: progress.tree(0.8), lambda: progress.chain(0.8)]
+    few = size <= TREE_FIRST_UP_TO
+    for step, share in (
+        (partial(progress.walk, kicks=problem.g.size) if few else progress.walk, 0.15),
+        (progress.tree, 0.9 if few else 0.0),
+        (progress.chain, 0.9),
+        (progress.tree, 1.0 if not few and size <= TREE_UP_TO else 0.0),
+        (progress.walk, 1.0),
+    ):
+        if share and not (progress.proved or clock.expired()):
+            step(share)
+    if progress.proved:
+        stop = GAP_REACHED
+    elif clock.expired():
+        stop = clock.reason()
     else:
-        plan = [lambda: progress.walk(0.15), lambda: progress.chain(0.9)]
-        if size <= TREE_UP_TO:
-            plan.append(lambda: progress.tree(1.0))
-    for step in (*plan, lambda: progress.walk(1.0)):
-        if not (progress.proved or clock.expired()):
-            step()
-    stop = clock.reason() if clock.expired() else ITERATION_LIMIT if limits.iterations else "nothing left to try"
+        stop = ITERATION_LIMIT if limits.iterations else CONVERGED
     return Answer(
         to_design(instance, progress.search.best),
         progress.bound,
         progress.certified.certificate,
         iterations=progress.search.kicks,
         nodes=progress.nodes or None,
-        stop=GAP_REACHED if progress.proved else stop,
+        stop=stop,
         trace=progress.trace(),
     )
 
 
-AUTO = builtin(_run, "the default: the best design and the best bound that the time allows", warm_up_with=1)
+AUTO = builtin(
+    _run, "the default: the best design and the best bound that the time allows", warm_up_with=1
+)

@@ -38,7 +38,12 @@ def inlined_kernel(function: Function) -> Function:
 def _compile(function: Function, **options: bool) -> Function:
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
     # Options left unsaid would be inherited from whichever kernel calls this one first.
-    options = {"_nrt": True, "forceinline": False, "nogil": True, "no_cfunc_wrapper": True} | options
+    options = {
+        "_nrt": True,
+        "forceinline": False,
+        "nogil": True,
+        "no_cfunc_wrapper": True,
+    } | options
     options["cache"] = bool(folder)
     users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
     try:

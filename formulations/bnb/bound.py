@@ -105,7 +105,7 @@ def spare_bits(box: Box, start: int, end: int, budget: int) -> int:
 def fill_table(
     box: Box, work: Workspace, start: int, end: int, step: int, spare: int, table: Floats
 ) -> None:
-    """table[j, s] = the best that the first j antennas of the range do with s spare bits at most."""
+    """table[j, s] = the best of the first j antennas of the range, with at most s spare bits."""
     for s in range(spare + 1):
         table[0, s] = 0.0
     for j in range(abs(end - start)):

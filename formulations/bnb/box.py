@@ -28,7 +28,6 @@ DEVICE_RANGE = np.dtype(
 ANTENNA_RANGE = np.dtype([("fewest", "i8"), ("most", "i8"), ("bits", "f8")])
 
 
-
 class Box(NamedTuple):
     devices: Records
     antennas: Records

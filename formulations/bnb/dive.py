@@ -63,7 +63,9 @@ def dive(
     top, nodes, closed = 0, 0, np.inf
     while top >= 0 and nodes < most and not alarm[0]:
         box = Box(stack.devices[top], stack.antennas[top])
-        if not (narrow_bits(box.antennas, model.first, model.budget) and keep_full_power(box.devices)):
+        if not (
+            narrow_bits(box.antennas, model.first, model.budget) and keep_full_power(box.devices)
+        ):
             top -= 1
             continue
         nodes += 1

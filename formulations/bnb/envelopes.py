@@ -25,7 +25,9 @@ def enclose(model: Model, box: Box, work: Workspace) -> None:
         device.edge = complex(np.cos(span.half), np.sin(span.half))
         _cut(span.low, span.high, device)
         for piece in range(PIECES):
-            _control_points(device.cuts[piece], device.cuts[piece + 1], device.lam, work.hull, k, piece)
+            _control_points(
+                device.cuts[piece], device.cuts[piece + 1], device.lam, work.hull, k, piece
+            )
 
 
 @lean_kernel

@@ -94,7 +94,9 @@ def _move_bits(model: Model, work: Workspace, start: int, end: int) -> None:
     if not moved:
         return
     # A point that overspends, as a parent's may, looks better than the corner but has to go.
-    length = _take(work, slope if slope < 0.0 else -np.inf, _shift_antennas(model, work, start, end))
+    length = _take(
+        work, slope if slope < 0.0 else -np.inf, _shift_antennas(model, work, start, end)
+    )
     for n in range(start, end):
         antenna = work.antennas[n]
         antenna.mean_kappa += length * antenna.shift

@@ -42,7 +42,9 @@ def prove(search: Search, limits: Limits, clock: Clock) -> Iterator[TracePoint]:
         kicks = 0 if tree.finished else nodes // (NODES_PER_KICK * limits.threads)
         clock.watch(partial(_exchange, tree, search, kicks))
         stalled = level >= tree.goal  # unless it is finished: boxes too narrow to split remain
-        affordable = 0.7 * min(clock.remaining() / (clock.elapsed() - began), (most - tree.nodes) / nodes)
+        affordable = 0.7 * min(
+            clock.remaining() / (clock.elapsed() - began), (most - tree.nodes) / nodes
+        )
         step, last = _next_step(step, nodes / last, affordable, tree.goal - tree.bound), nodes
 
 

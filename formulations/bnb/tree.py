@@ -43,7 +43,9 @@ class Diver:
         self.model, self.gap = model, gap
         self.work, self.stack = make_workspace(model), make_stack(model)
         count = model.g.shape[1]
-        self.incumbent = Incumbent(np.full(1, np.inf), np.zeros(count, complex), np.ones(count, np.int64))
+        self.incumbent = Incumbent(
+            np.full(1, np.inf), np.zeros(count, complex), np.ones(count, np.int64)
+        )
         self.nodes = 0
 
     def explore(

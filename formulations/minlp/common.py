@@ -58,7 +58,7 @@ def scaling_of(instance: Instance, design: Design | None) -> Scaling:
 
 def base_model(name: str, scaling: Scaling) -> Any:
     """A model with x, y, p, q and z, all set to the starting design."""
-    problem, start = scaling.problem, scaling.start
+    start = scaling.start
     model = pyo.ConcreteModel(name)
     model.mse_scale = pyo.Param(initialize=scaling.upper, doc="MSE = mse_scale * objective")
     model.devices = pyo.RangeSet(0, len(start.b) - 1)
@@ -102,8 +102,10 @@ def _add_bits(model: Any, scaling: Scaling) -> None:
     )
     model.fronthaul = pyo.Constraint(
         range(len(budgets)),
-        rule=lambda m, i: budgets[i]
-        == sum(c * m.z[n, c] for n in range(*problem.first[i : i + 2]) for c in m.classes[n]),
+        rule=lambda m, i: (
+            budgets[i]
+            == sum(c * m.z[n, c] for n in range(*problem.first[i : i + 2]) for c in m.classes[n])
+        ),
     )
 
 

@@ -34,13 +34,15 @@ def literal_model(instance: Instance, start: Design | None = None) -> Any:
     model.miss_imag = variables(model.devices, miss.imag, -1.0, 1.0)
     model.miss_real_is = pyo.Constraint(
         model.devices,
-        rule=lambda v, k: root * v.miss_real[k]
-        == reach[k] * (v.p[k] * v.b_real[k] - v.q[k] * v.b_imag[k]) - 1,
+        rule=lambda v, k: (
+            root * v.miss_real[k] == reach[k] * (v.p[k] * v.b_real[k] - v.q[k] * v.b_imag[k]) - 1
+        ),
     )
     model.miss_imag_is = pyo.Constraint(
         model.devices,
-        rule=lambda v, k: root * v.miss_imag[k]
-        == reach[k] * (v.p[k] * v.b_imag[k] + v.q[k] * v.b_real[k]),
+        rule=lambda v, k: (
+            root * v.miss_imag[k] == reach[k] * (v.p[k] * v.b_imag[k] + v.q[k] * v.b_real[k])
+        ),
     )
 
     # The paper's omega_n over the thermal noise, and |m_n|^2 / U.
@@ -49,8 +51,11 @@ def literal_model(instance: Instance, start: Design | None = None) -> Any:
     model.omega = variables(model.antennas, omega, 0.0, 0.75 * (1 + gamma.sum(axis=0)))
     model.omega_is = pyo.Constraint(
         model.antennas,
-        rule=lambda v, n: v.omega[n]
-        >= sum(scaling.rho(n, c) * v.z[n, c] for c in v.classes[n]) * (1 + dot(gamma[:, n], v.power)),
+        rule=lambda v, n: (
+            v.omega[n]
+            >= sum(scaling.rho(n, c) * v.z[n, c] for c in v.classes[n])
+            * (1 + dot(gamma[:, n], v.power))
+        ),
     )
     model.energy = variables(model.antennas, np.abs(m) ** 2 / upper, 0.0, 1.0)
     model.energy_is = pyo.Constraint(

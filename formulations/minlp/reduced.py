@@ -48,7 +48,9 @@ def _add_antennas(model: Any, scaling: Scaling) -> None:
     model.noise = variables(model.antennas, rho * energy, 0.0, 0.75)
     model.noise_is = pyo.Constraint(
         model.antennas,
-        rule=lambda v, n: v.noise[n] == sum(scaling.rho(n, c) * v.energy[n, c] for c in v.classes[n]),
+        rule=lambda v, n: (
+            v.noise[n] == sum(scaling.rho(n, c) * v.energy[n, c] for c in v.classes[n])
+        ),
     )
 
 

@@ -112,7 +112,9 @@ def _require() -> None:
         raise UnavailableError("SCIP is missing; install the package pyscipopt, 5.5 or newer")
 
 
-REDUCED = builtin(partial(_run, reduced_model), "the reduced model in Pyomo, solved by SCIP", _require)
+REDUCED = builtin(
+    partial(_run, reduced_model), "the reduced model in Pyomo, solved by SCIP", _require
+)
 LITERAL = builtin(
     partial(_run, literal_model), "the problem as the paper states it, solved by SCIP", _require
 )

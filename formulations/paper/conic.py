@@ -98,7 +98,9 @@ def _solve(program: Any, solver: str, clock: Clock) -> None:
         "CLARABEL": {"time_limit": seconds},
         "SCS": {"time_limit_secs": seconds, "eps_abs": 1e-7, "eps_rel": 1e-7},
         "ECOS": {},  # it has no time limit, but stops after 100 iterations
-        "MOSEK": {"mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds, "MSK_IPAR_NUM_THREADS": 1}},
+        "MOSEK": {
+            "mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds, "MSK_IPAR_NUM_THREADS": 1}
+        },
     }[solver]  # type: ignore[assignment]
     try:
         with warnings.catch_warnings():

@@ -74,7 +74,7 @@ class _BitsMilp:
         gain = 4.0 ** (relaxation_terms(self._problem, xi)[self._antenna] - self._bit)
         self._highs.changeColsCost(len(gain), self._columns, -np.minimum(gain, MAX_GAIN))
         taken = np.round(_solve(self._highs, self._clock))
-        return 1.0 + np.bincount(self._antenna, taken, len(xi))
+        return 1.0 + np.bincount(self._antenna, taken, len(xi)).astype(np.float64)
 
 
 def _new_model(columns: int) -> Any:
@@ -89,7 +89,9 @@ def _solve(highs: Any, clock: Clock) -> Floats:
     highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining() + 1e-3)
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        raise StepError(f"HiGHS ended a step as {highs.modelStatusToString(highs.getModelStatus())}")
+        raise StepError(
+            f"HiGHS ended a step as {highs.modelStatusToString(highs.getModelStatus())}"
+        )
     return np.array(highs.getSolution().col_value)
 
 

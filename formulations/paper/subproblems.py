@@ -56,5 +56,7 @@ def repaired_bits(problem: Problem, relaxed: Floats) -> Floats:
     starts, sizes = problem.first[:-1], np.diff(problem.first)
     above_one = np.clip(relaxed, 1.0, MAX_BITS) - 1.0
     spent = np.maximum(np.add.reduceat(above_one, starts), 1e-300)
-    repaired: Floats = 1.0 + above_one * np.repeat(np.minimum((problem.budget - sizes) / spent, 1.0), sizes)
+    repaired: Floats = 1.0 + above_one * np.repeat(
+        np.minimum((problem.budget - sizes) / spent, 1.0), sizes
+    )
     return repaired

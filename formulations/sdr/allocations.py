@@ -42,7 +42,7 @@ class Allocations:
             self.pool = np.unique(np.vstack((self.pool, np.minimum(earlier, top))), axis=0)
 
     def diagonals(self, bits: Ints | None = None) -> Floats:
-        return self.noise[self.pool if bits is None else bits, np.arange(self.size)]
+        return np.take_along_axis(self.noise, self.pool if bits is None else bits, axis=0)
 
     def cut(self, block: Complexes) -> float:
         """Add allocations that a quick search finds violated; return the worst ratio of R to D."""
@@ -118,7 +118,9 @@ def _violations(block: Complexes, noise: Floats, budget: int, most: int) -> Ints
             for i in range(depth + 1, size):
                 scaled = rest[depth, i, depth] * (1.0 / pivot)
                 for j in range(depth + 1, i + 1):
-                    rest[depth + 1, i, j] = rest[depth, i, j] - scaled * rest[depth, j, depth].conjugate()
+                    rest[depth + 1, i, j] = (
+                        rest[depth, i, j] - scaled * rest[depth, j, depth].conjugate()
+                    )
             depth += 1
             continue
         for n in range(size):

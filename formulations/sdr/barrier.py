@@ -88,7 +88,7 @@ def _newton(program: Program, point: Iterate, mu: float) -> tuple[Floats, Comple
 
     A Hermitian matrix is stood for by the real matrix Re + Im, which keeps inner products.
     """
-    inverse = np.linalg.inv(_slack(program, point))
+    inverse = np.asarray(np.linalg.inv(_slack(program, point)), np.complex128)
     columns = program.g * np.sqrt(point.lam)
     solved = inverse @ columns
     gram = columns.conj().T @ solved

@@ -58,7 +58,11 @@ def fit_noise(
 
 
 def _follow_path(
-    g: Complexes, price: Floats, point: Iterate, blocks: list[tuple[slice, Allocations]], clock: Clock
+    g: Complexes,
+    price: Floats,
+    point: Iterate,
+    blocks: list[tuple[slice, Allocations]],
+    clock: Clock,
 ) -> Complexes:
     mu, rounds = worth(point.lam, price) / len(price), 0
     while not clock.expired():

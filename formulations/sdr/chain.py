@@ -66,7 +66,7 @@ def _chain(
     for left in range(min(rounds, ROUNDS), 0, -1):
         began = clock.elapsed()
         expected = min(left, clock.remaining() / pace) if pace else left
-        sink = min(max(SINK, 2.0 / (expected + 1.0)), 0.9)
+        sink = min(max(SINK, 2.0 / (expected + 1.0)), 0.9) if stages else SINK
         target -= sink * max(target - max(known, value + gain), 0.0)
 
         average = problem.gamma @ prices / len(g)
@@ -79,13 +79,17 @@ def _chain(
         noise = fit_noise(problem, _powers(floors, target), free, pools, clock)
         lam = best_multipliers(whiten(g, noise.r), free, 1e-6, clock)
         before, value = value or known, worth(lam, free) * (1.0 - SLACK)
-        yield target, value, {
-            "kind": "sdr-quantised",
-            "target": float(target),
-            "stages": stages.copy(),
-            "blocks": _blocks(problem, noise),
-            "multipliers": _short(lam),
-        }
+        yield (
+            target,
+            value,
+            {
+                "kind": "sdr-quantised",
+                "target": float(target),
+                "stages": stages.copy(),
+                "blocks": _blocks(problem, noise),
+                "multipliers": _short(lam),
+            },
+        )
         if value > target * (1.0 - 1e-3) or clock.expired():
             return
         gain, pace = max(value - before, 0.0), clock.elapsed() - began

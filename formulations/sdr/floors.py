@@ -25,7 +25,9 @@ class Floor(NamedTuple):
         return 1.0 + max(self.total - target, 0.0) / self.price
 
 
-def best_floor(columns: Complexes, gains: Floats, target: float, price: float, clock: Clock) -> Floor:
+def best_floor(
+    columns: Complexes, gains: Floats, target: float, price: float, clock: Clock
+) -> Floor:
     """Alternate between the multipliers and the price, starting from the given price."""
     for _ in range(4):
         lam = best_multipliers(columns, price * gains, 2e-3, clock)

@@ -44,4 +44,6 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     )
 
 
-SDR = builtin(_run, "the semidefinite bound, with a certificate that `check` verifies", warm_up_with=1)
+SDR = builtin(
+    _run, "the semidefinite bound, with a certificate that `check` verifies", warm_up_with=1
+)

@@ -18,7 +18,7 @@ def whiten(g: Complexes, r: Complexes | None = None) -> Complexes:
     if r is not None:
         g = solve_triangular(np.linalg.cholesky(r), g, lower=True)
     if len(g) > g.shape[1]:
-        g = np.linalg.qr(g, mode="r")
+        g = np.asarray(np.linalg.qr(g, mode="r"))
     return g
 
 

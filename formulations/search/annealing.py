@@ -25,7 +25,7 @@ class Search:
     def __init__(self, problem: Problem, seed: int, clock: Clock) -> None:
         self.problem, self.kicks, self.trace = problem, 0, list[TracePoint]()
         self._clock, self._improved_at = clock, 0
-        self._state = np.random.SeedSequence(seed).generate_state(1, np.uint64)
+        self._state = np.array([seed % 2**64], np.uint64)
         self._schedule, self._left = _schedule(len(problem.g)), 0
         self._most = np.full(problem.g.shape[1], MAX_BITS)
         bits = spend_budget(problem, equal_bits(problem), self._most)

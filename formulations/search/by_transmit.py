@@ -34,7 +34,9 @@ def coordinates(b: Complexes) -> Floats:
 
 
 @kernel
-def log_mse_of_transmit(g: Complexes, gamma: Floats, x: Floats, bits: Ints, gradient: Floats) -> float:
+def log_mse_of_transmit(
+    g: Complexes, gamma: Floats, x: Floats, bits: Ints, gradient: Floats
+) -> float:
     """The log of the MSE under the best receiver. Its gradient is the one at a fixed receiver."""
     b = transmit_at(x)
     m = best_receiver(g, gamma, b, bits)

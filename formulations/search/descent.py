@@ -68,7 +68,7 @@ def _minimise(
     moves, changes = np.empty((MEMORY, size)), np.empty((MEMORY, size))
     scratch = np.empty((2, MEMORY))
     value = _evaluate(g, gamma, x, bits, by_receiver, gradient, metric)
-    stretch, stored = np.exp(value), np.int64(0)
+    stretch, stored = np.exp(value), 0 * size  # not a literal, which would compile callees twice
     for step in range(MAX_STEPS):
         if not by_receiver and step % REFRESH == 0:
             metric = inverse_curvatures(g, gamma, x, bits)
@@ -131,12 +131,12 @@ def _direction(
     stretch: float,
     moves: Floats,
     changes: Floats,
-    stored: np.int64,
+    stored: int,
     scratch: Floats,
     out: Floats,
 ) -> None:
     """The two-loop recursion, leaving out amplitudes that press against full power."""
-    size, oldest = len(x), max(0, int(stored) - MEMORY)
+    size, oldest = len(x), max(0, stored - MEMORY)
     for i in range(size):
         out[i] = 0.0 if i < capped and x[i] >= 0.0 and gradient[i] < 0.0 else -gradient[i]
     for index in range(stored - 1, oldest - 1, -1):

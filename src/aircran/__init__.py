@@ -5,7 +5,9 @@ The public API is what this module and the subpackages' `__all__` list.
 
 from .checker import Verdict, check
 from .errors import InputError, UnavailableError
+from .exporting import export_model
 from .files import load_solution, save
+from .from_array import from_channel
 from .gap_split import GapSplit, split_gap
 from .instance import Instance
 from .library.catalog import load
@@ -13,6 +15,7 @@ from .library.records import best_known
 from .method import Answer, Limits, Method
 from .registry import method_names
 from .scenario import Scenario, generate
+from .simulation import Simulation, simulate
 from .solution import Design, Solution, TracePoint
 from .solving import solve
 
@@ -25,17 +28,21 @@ __all__ = [
     "Limits",
     "Method",
     "Scenario",
+    "Simulation",
     "Solution",
     "TracePoint",
     "UnavailableError",
     "Verdict",
     "best_known",
     "check",
+    "export_model",
+    "from_channel",
     "generate",
     "load",
     "load_solution",
     "method_names",
     "save",
+    "simulate",
     "solve",
     "split_gap",
 ]

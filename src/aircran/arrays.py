@@ -59,6 +59,14 @@ def ints(field: str, values: object) -> Ints:
     return result
 
 
+def one_each(name: str, value: object, count: int, what: str) -> Floats:
+    """`count` numbers from one for all, or from one per `what`."""
+    values = floats(name, value)
+    if len(values) not in (1, count):
+        raise InputError(f"{name} has {len(values)} entries; give one, or {count}: one per {what}")
+    return np.resize(values, count)
+
+
 def _finite(field: str, values: object, ndim: int, dtype: type[np.generic]) -> NDArray[Any]:
     wrong_shape = InputError(f"{field} must be {_SHAPES[ndim]}")
     try:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Floats, floats, ints, number, whole
+from .arrays import Floats, ints, number, one_each, whole
 from .errors import InputError
 from .instance import Instance, require_size
 from .units import watts
@@ -39,13 +39,13 @@ class Scenario:
         for name in ("devices", "rrhs"):
             object.__setattr__(self, name, whole(name, getattr(self, name), 1))
         require_size(self.devices, self.rrhs)
-        antennas = ints("antennas", _each("antennas", self.antennas, self.rrhs, "RRH"))
+        antennas = ints("antennas", one_each("antennas", self.antennas, self.rrhs, "RRH"))
         if antennas.min() < 1:
             raise InputError(f"antennas is {antennas.min()}; give each RRH at least 1")
         require_size(self.devices, sum(antennas.tolist()))
-        if _each("bits_per_antenna", self.bits_per_antenna, self.rrhs, "RRH").min() < 1:
+        if one_each("bits_per_antenna", self.bits_per_antenna, self.rrhs, "RRH").min() < 1:
             raise InputError("bits_per_antenna leaves an antenna under one bit; give at least 1")
-        _each("power_dbm", self.power_dbm, self.devices, "device")
+        one_each("power_dbm", self.power_dbm, self.devices, "device")
         for name in ("noise_dbm", "reference_loss_db"):
             number(name, getattr(self, name))
         for name in ("radius_m", "bandwidth_hz", "path_loss_exponent"):
@@ -66,8 +66,8 @@ def generate(*, seed: int = 0, name: str | None = None, **parameters: Any) -> In
     device_rng, rrh_rng, fading_rng = np.random.default_rng(seed).spawn(3)
     devices = _disc(device_rng, scenario.devices, scenario.radius_m)
     rrhs = _disc(rrh_rng, scenario.rrhs, 0.0 if scenario.central else scenario.radius_m)
-    antennas = _each("antennas", scenario.antennas, scenario.rrhs, "RRH").astype(np.int64)
-    bits = _each("bits_per_antenna", scenario.bits_per_antenna, scenario.rrhs, "RRH")
+    antennas = one_each("antennas", scenario.antennas, scenario.rrhs, "RRH").astype(np.int64)
+    bits = one_each("bits_per_antenna", scenario.bits_per_antenna, scenario.rrhs, "RRH")
 
     distance_m = np.maximum(np.linalg.norm(rrhs[:, None] - devices, axis=2), 1.0)
     loss_db = scenario.reference_loss_db + 10 * scenario.path_loss_exponent * np.log10(distance_m)
@@ -76,7 +76,7 @@ def generate(*, seed: int = 0, name: str | None = None, **parameters: Any) -> In
         name=name or f"{_label(scenario)}-s{seed}",
         bandwidth_hz=scenario.bandwidth_hz,
         noise_power_w=watts(float(scenario.noise_dbm)),
-        power_w=watts(_each("power_dbm", scenario.power_dbm, scenario.devices, "device")),
+        power_w=watts(one_each("power_dbm", scenario.power_dbm, scenario.devices, "device")),
         antennas=antennas,
         fronthaul_bps=2 * scenario.bandwidth_hz * antennas * bits,
         channel=np.repeat(10 ** (-loss_db / 20), antennas, axis=0) * fading,
@@ -86,13 +86,6 @@ def generate(*, seed: int = 0, name: str | None = None, **parameters: Any) -> In
             "positions": {"devices": devices.tolist(), "rrhs": rrhs.tolist()},
         },
     )
-
-
-def _each(name: str, value: object, count: int, what: str) -> Floats:
-    values = floats(name, value)
-    if len(values) not in (1, count):
-        raise InputError(f"{name} has {len(values)} entries; give one, or {count}: one per {what}")
-    return np.resize(values, count)
 
 
 def _disc(rng: np.random.Generator, count: int, radius_m: float) -> Floats:

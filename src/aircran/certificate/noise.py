@@ -60,8 +60,10 @@ def _read(block: Any, size: int) -> tuple[Complexes, int]:
         raise InputError("a block must be null, or an object with top and matrix")
     flat, top = floats("matrix", block.get("matrix"), 2), whole("top", block.get("top"), 1)
     if flat.shape != (size, size) or size > MAX_BLOCK or top > MAX_TOP:
-        raise InputError(f"a block must fit its RRH, of at most {MAX_BLOCK} antennas and top {MAX_TOP}")
-    return (flat + flat.T) / 2 + 1j * (flat - flat.T) / 2, top
+        raise InputError(
+            f"a block must fit its RRH, of at most {MAX_BLOCK} antennas and top {MAX_TOP}"
+        )
+    return ((flat + flat.T) / 2 + 1j * (flat - flat.T) / 2).astype(np.complex128), top
 
 
 def _all_definite(rest: Complexes, left: Ints, noise: Floats) -> bool:

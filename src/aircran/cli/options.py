@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,8 @@ from ..library.catalog import ROOT, suites
 from ..method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 from ..scenario import Scenario
 from ..solving import make_limits
+
+_SCENARIO = [field.name for field in fields(Scenario)]
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:
@@ -39,10 +42,10 @@ def limits_from(args: argparse.Namespace) -> Limits:
     return make_limits(args.time_limit, args.gap, args.seed, args.iterations, args.threads)
 
 
-def add_scenario(parser: argparse.ArgumentParser) -> None:
-    """A flag for each field of Scenario."""
+def add_scenario(parser: argparse.ArgumentParser, names: Sequence[str] = _SCENARIO) -> None:
+    """A flag for each field of Scenario, or for some."""
     group = parser.add_argument_group("scenario (the paper's by default; lists take commas)")
-    for field in fields(Scenario):
+    for field in (each for each in fields(Scenario) if each.name in names):
         flag, text = "--" + field.name.replace("_", "-"), field.metadata["help"]
         if field.type is bool:
             group.add_argument(flag, action="store_true", default=None, help=text)
@@ -52,9 +55,9 @@ def add_scenario(parser: argparse.ArgumentParser) -> None:
             group.add_argument(flag, type=kind, metavar="X", help=text)
 
 
-def scenario_from(args: argparse.Namespace) -> dict[str, Any]:
+def scenario_from(args: argparse.Namespace, names: Sequence[str] = _SCENARIO) -> dict[str, Any]:
     """The scenario parameters that were given."""
-    given = {field.name: getattr(args, field.name) for field in fields(Scenario)}
+    given = {name: getattr(args, name) for name in names}
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -1,28 +1,46 @@
-"""Instances and solutions on disk."""
+"""Instances and solutions on disk: JSON, or .mat and .npz by their suffix."""
 
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
-from ..errors import naming
+from ..disk.reading import read_json
+from ..disk.writing import StrPath, file_stem, write_json
+from ..errors import InputError, naming
 from ..instance import Instance
 from ..solution import Solution
+from .array_forms import SUFFIXES, read_arrays, write_arrays
 from .documents import instance_document, instance_from, solution_document, solution_from
-from .reading import read_json
-from .writing import StrPath, write_json
+
+
+def read_document(path: StrPath) -> Any:
+    return read_arrays(path) if Path(path).suffix.lower() in SUFFIXES else read_json(path)
 
 
 def load_instance(path: StrPath) -> Instance:
     """Read an instance file. One without a name takes the file's."""
     with naming(path):
-        return instance_from(read_json(path), default_name=Path(path).stem)
+        return instance_from(read_document(path), default_name=Path(path).stem)
 
 
 def load_solution(path: StrPath) -> Solution:
     """Read a solution file. What it states is not believed until `check` has seen it."""
     with naming(path):
-        return solution_from(read_json(path))
+        return solution_from(read_document(path))
 
 
 def save(item: Instance | Solution, path: StrPath) -> None:
-    """Write an instance or a solution as JSON, gzipped if the name ends in .gz."""
+    """Write an instance or a solution: as .mat or .npz by its suffix, or else as JSON."""
     document = instance_document(item) if isinstance(item, Instance) else solution_document(item)
-    write_json(path, document)
+    (write_arrays if Path(path).suffix.lower() in SUFFIXES else write_json)(path, document)
+
+
+def save_new(instances: Iterable[Instance], folder: StrPath) -> list[Path]:
+    """Write instances under their names, or none if that would replace a different one."""
+    targets = {Path(folder, f"{file_stem(each.name)}.json"): each for each in instances}
+    for path, instance in targets.items():
+        if path.is_file() and load_instance(path).digest != instance.digest:
+            raise InputError(f"{path}: holds a different instance; remove it or give another --out")
+    for path, instance in targets.items():
+        save(instance, path)
+    return [*targets]

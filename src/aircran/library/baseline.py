@@ -5,14 +5,25 @@ from typing import Any
 
 from tabulate import tabulate
 
+from ..disk.writing import write_text
 from ..files import load_instance
-from ..files.writing import write_text
 from ..markup import markdown
 from .catalog import ROOT, instance_paths, suites
 from .records import read_record
 from .specs import read_spec
 
-_HEADERS = ("instance", "devices", "RRHs", "antennas", "best MSE", "lower bound", "gap", "standing", "design by", "bound by")
+_HEADERS = (
+    "instance",
+    "devices",
+    "RRHs",
+    "antennas",
+    "best MSE",
+    "lower bound",
+    "gap",
+    "standing",
+    "design by",
+    "bound by",
+)
 
 
 def baseline(root: Path = ROOT, only: list[str] | None = None) -> list[dict[str, Any]]:
@@ -66,7 +77,9 @@ def generated_files(root: Path) -> dict[Path, str]:
         own = [row for row in rows if row["suite"] == suite]
         proved = sum(row["standing"] == "proved" for row in own)
         about = read_spec(root / suite).get("about", "")
-        parts.append(f"## {suite}\n\n{about}. {proved} of {len(own)} proved.\n\n{table(own, 'pipe')}\n")
+        parts.append(
+            f"## {suite}\n\n{about}. {proved} of {len(own)} proved.\n\n{table(own, 'pipe')}\n"
+        )
     solu = "".join(line + "\n" for row in rows for line in _solu(row))
     return {root / "BASELINE.md": "\n".join(parts), root / "aircran.solu": solu}
 

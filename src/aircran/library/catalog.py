@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 
+from ..disk.writing import StrPath
 from ..errors import InputError
 from ..files import load_instance
-from ..files.writing import StrPath
 from ..instance import Instance
 
 ROOT = Path(str(files("aircran.instances")))
@@ -48,7 +48,7 @@ def expand(sources: Iterable[StrPath]) -> list[tuple[str, StrPath]]:
     """
     paths, known = instance_paths(), suites()
     found: list[tuple[str, StrPath]] = []
-    for name in map(os.fspath, sources):
+    for name in (os.fspath(source) for source in sources):
         if name in known:
             found += [(name, path) for path in paths.values() if path.parent.name == name]
         elif name in paths and not Path(name).is_file():

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..checker import TOLERANCE, check
+from ..disk.reading import decode, read_bytes
+from ..disk.writing import write_text
 from ..files import load_instance, save
-from ..files.reading import decode, read_bytes
-from ..files.writing import write_text
 from .baseline import generated_files, write_tables
 from .catalog import ROOT, instance_paths, suites
 from .records import read_record
@@ -34,7 +34,7 @@ def regenerate(root: Path = ROOT) -> list[str]:
     if written:
         write_text(root / CHECKSUMS, "".join(f"{v}  {k}\n" for k, v in sorted(published.items())))
         write_tables(root)
-    return problems + [*changed_instances(root)]
+    return [*problems, *changed_instances(root)]
 
 
 def changed_instances(root: Path = ROOT) -> Iterator[str]:
@@ -76,4 +76,6 @@ def verify(root: Path = ROOT) -> list[str]:
 def _checksums(root: Path) -> dict[str, str]:
     path = root / CHECKSUMS
     lines = decode(read_bytes(path)).splitlines() if path.exists() else []
-    return {name.strip(): digest for digest, _, name in (line.partition(" ") for line in lines if line)}
+    return {
+        name.strip(): digest for digest, _, name in (line.partition(" ") for line in lines if line)
+    }

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Complexes, Floats
+from ..disk.reading import decode, read_bytes
 from ..errors import InputError, naming
-from ..files.reading import decode, read_bytes
 from ..instance import Instance
 from ..scenario import generate
 

@@ -75,9 +75,13 @@ def _merged(
         bounds[new.method] = claimed
     if not notes:
         ignored = _claim(verdict) and not trust
-        return None, ["no improvement" + (" (a bound with no certificate needs --trust)" if ignored else "")]
+        return None, [
+            "no improvement" + (" (a bound with no certificate needs --trust)" if ignored else "")
+        ]
 
-    best = replace(best, lower_bound=max(bounds.values(), default=None), instance_hash=instance.digest)
+    best = replace(
+        best, lower_bound=max(bounds.values(), default=None), instance_hash=instance.digest
+    )
     if best.design is not None:
         together = check(instance, replace(best, certificate=None))
         if not together.ok:

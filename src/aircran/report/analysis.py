@@ -67,7 +67,12 @@ class Case:
         found = []
         if self.record and self.best and self.best.by != LIBRARY:
             found.append(("design", self.best, self.record.mse))
-        if self.record and self.bound and self.bound.by != LIBRARY and not self.record.status == "optimal":
+        if (
+            self.record
+            and self.bound
+            and self.bound.by != LIBRARY
+            and self.record.status != "optimal"
+        ):
             found.append(("bound", self.bound, self.record.lower_bound))
         return found
 
@@ -109,7 +114,9 @@ def analyse(study: Study) -> Analysis:
     for name, instance in study.instances.items():
         record = read_record(paths[name]) if name in paths else None
         same = record and record.solution.instance_hash == instance.digest
-        case = Case(instance, study.suites[name], runs[name], record.solution if record and same else None)
+        case = Case(
+            instance, study.suites[name], runs[name], record.solution if record and same else None
+        )
         _settle(case)
         cases.append(case)
     return Analysis(study, cases, [*dict.fromkeys(run.solution.method for run in ran)])
@@ -127,7 +134,9 @@ def _settle(case: Case) -> None:
             case.best, best = Value(solution.mse, by), solution
     paper = next((s for s in case.solutions("paper") if s.design), None)
     if paper and best and case.best:
-        designs = (Solution(s.instance, s.method, "feasible", design=s.design) for s in (paper, best))
+        designs = (
+            Solution(s.instance, s.method, "feasible", design=s.design) for s in (paper, best)
+        )
         case.split = split_gap(case.instance, *designs)
         if case.split.best < case.best.value * (1 - LEAST_GAIN):
             case.best = Value(case.split.best, "paper, polished")

@@ -11,7 +11,14 @@ from ..markup import plot_label
 from ..plotting import COLOURS, legend_below, line_style, new_figure
 from ..study import Run
 from .analysis import Analysis, Case
-from .measures import NEAR, excess_at, performance_ratios, progress, seconds_to_near, seconds_to_proof
+from .measures import (
+    NEAR,
+    excess_at,
+    performance_ratios,
+    progress,
+    seconds_to_near,
+    seconds_to_proof,
+)
 from .table import Table
 
 
@@ -51,7 +58,9 @@ def proof_profile(analysis: Analysis) -> Chart | None:
 
 def design_profile(analysis: Analysis) -> Chart | None:
     goal = f"a design within {NEAR:.0%} of the best"
-    return _profile(analysis, analysis.methods_with("mse", "seconds"), seconds_to_near, "design-profile", goal)
+    return _profile(
+        analysis, analysis.methods_with("mse", "seconds"), seconds_to_near, "design-profile", goal
+    )
 
 
 def _profile(
@@ -65,7 +74,9 @@ def _profile(
     if len(methods) < 2 or not cases:
         return None
     ratios = performance_ratios(
-        np.array([[np.median([seconds(c, run) for run in c.runs[m]]) for c in cases] for m in methods])
+        np.array(
+            [[np.median([seconds(c, run) for run in c.runs[m]]) for c in cases] for m in methods]
+        )
     )
     widest = 2 * ratios[np.isfinite(ratios)].max(initial=5.0)
     figure, axes = new_figure("time, as a multiple of the fastest method's", "share of instances")

@@ -31,7 +31,9 @@ def quality(analysis: Analysis) -> Table:
         failed = statuses.count("error") + statuses.count("unknown")
         counts = [len(cases), len(pairs), statuses.count("optimal"), failed]
         excesses = [summary(statistic, excess) for statistic in (np.median, np.mean, max)]
-        rows.append([suite, method, *counts, *excesses, summary(np.median, gaps), summary(max, gaps)])
+        rows.append(
+            [suite, method, *counts, *excesses, summary(np.median, gaps), summary(max, gaps)]
+        )
     return Table(
         "quality",
         "Excess and gap",
@@ -40,7 +42,9 @@ def quality(analysis: Analysis) -> Table:
         "counted, and are in no average.",
         columns(None, "suite", "method")
         + columns(str, "instances", "runs", "proved", "failed")
-        + columns(percent, "median excess", "mean excess", "worst excess", "median gap", "worst gap"),
+        + columns(
+            percent, "median excess", "mean excess", "worst excess", "median gap", "worst gap"
+        ),
         rows,
     )
 
@@ -120,7 +124,9 @@ def times(analysis: Analysis) -> Table:
     for suite, method, cases in _groups(analysis):
         runs = [(run, case.status(run.solution)) for case in cases for run in case.runs[method]]
         answer = (charged_seconds(run, status not in ("error", "unknown")) for run, status in runs)
-        proof = (charged_seconds(run, status == "optimal") for run, status in runs if method in provers)
+        proof = (
+            charged_seconds(run, status == "optimal") for run, status in runs if method in provers
+        )
         means = [summary(shifted_geometric_mean, each) for each in (answer, proof)]
         limit = summary(max, (run.limits.get("time_limit") for run, _ in runs))
         rows.append([suite, method, len(cases), limit, *means])

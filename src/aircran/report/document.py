@@ -23,7 +23,12 @@ class Report:
 
     def __repr__(self) -> str:
         sentences = map(one_line, self.contradictions + self.findings)
-        parts = ["\n".join(textwrap.fill(s, 100, initial_indent="- ", subsequent_indent="  ") for s in sentences)]
+        parts = [
+            "\n".join(
+                textwrap.fill(s, 100, initial_indent="- ", subsequent_indent="  ")
+                for s in sentences
+            )
+        ]
         for table in self.sections:
             wanted = isinstance(table, Table) and table.name in ("quality", "gaps")
             if wanted and isinstance(table, Table) and len(table.rows) <= MAX_ROWS_PRINTED:

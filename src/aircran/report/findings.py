@@ -76,7 +76,9 @@ def _designs(analysis: Analysis) -> Iterator[str]:
             continue
         least = min(means.values())
         leaders = [m for m, mean in means.items() if mean <= least + 1e-4]
-        rest = sorted(means.keys() - {*leaders}, key=lambda m: (round(means[m], 4), methods.index(m)))
+        rest = sorted(
+            means.keys() - {*leaders}, key=lambda m: (round(means[m], 4), methods.index(m))
+        )
         then = f"; next is {rest[0]} with {percent(means[rest[0]])}" if rest else ""
         yield (
             f"In {suite} ({_count(len(shared), 'instance')}), the best designs come from "
@@ -106,5 +108,5 @@ def _cautions(analysis: Analysis) -> Iterator[str]:
     for case in analysis.cases:
         ran = [run for each in case.runs.values() for run in each]
         if len({(str(run.limits), run.provenance.get("cpu")) for run in ran}) > 1:
-            yield "Some runs of one instance differ in limits or machine, so compare them with care."
+            yield "Runs of one instance differ in limits or machine; compare them with care."
             return

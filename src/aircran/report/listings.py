@@ -17,11 +17,23 @@ def instances(analysis: Analysis) -> Table:
         excess = (summary(np.mean, map(case.excess, case.solutions(m))) for m in methods)
         instance = case.instance
         sizes = [instance.device_count, instance.antenna_count]
-        rows.append([instance.name, case.suite, *sizes, best[0], bound[0], best[1], bound[1], case.gap, *excess])
+        rows.append(
+            [
+                instance.name,
+                case.suite,
+                *sizes,
+                best[0],
+                bound[0],
+                best[1],
+                bound[1],
+                case.gap,
+                *excess,
+            ]
+        )
     return Table(
         "instances",
         "Instances",
-        "The best design and bound of each instance, and each method's excess, averaged over seeds.",
+        "The best design and bound of each instance, and each method's mean excess.",
         columns(None, "instance", "suite")
         + columns(str, "devices", "antennas")
         + columns("{:.6g}".format, "best", "bound")
@@ -75,7 +87,8 @@ def settings(analysis: Analysis) -> Table:
         "BLAS thread; its time covers building and solving, not imports or compilation. The best "
         "known values include the library's. A bound counts if no design refutes it; only those "
         "with a certificate are verified, and the others rest on the method that claims them.",
-        columns(None, "method") + columns("{:g}".format, "time limit s", "iterations", "gap", "threads", "runs"),
+        columns(None, "method")
+        + columns("{:g}".format, "time limit s", "iterations", "gap", "threads", "runs"),
         [[*setting, count] for setting, count in counts.items()],
     )
 
@@ -83,7 +96,9 @@ def settings(analysis: Analysis) -> Table:
 def machines(analysis: Analysis) -> Table:
     def describe(made: dict[str, object]) -> tuple[Cell, ...]:
         versions = made.get("versions")
-        listed = ", ".join(f"{k} {v}" for k, v in versions.items()) if isinstance(versions, dict) else ""
+        listed = (
+            ", ".join(f"{k} {v}" for k, v in versions.items()) if isinstance(versions, dict) else ""
+        )
         fields = (made.get(key) for key in ("cpu", "cores", "system", "commit"))
         return (*(None if value is None else str(value) for value in fields), listed)
 
@@ -100,13 +115,39 @@ def machines(analysis: Analysis) -> Table:
 def results_csv(analysis: Analysis) -> str:
     """A row for every run."""
     cases = {case.instance.name: case for case in analysis.cases}
-    own = ("mse", "lower_bound", "seconds", "build_seconds", "gap", "iterations", "nodes", "stop", "message")
+    own = (
+        "mse",
+        "lower_bound",
+        "seconds",
+        "build_seconds",
+        "gap",
+        "iterations",
+        "nodes",
+        "stop",
+        "message",
+    )
     rows: list[list[Cell]] = [
-        ["instance", "method", "status", *own, "excess", "suite", "seed", "time_limit", "instance_hash"]
+        [
+            "instance",
+            "method",
+            "status",
+            *own,
+            "excess",
+            "suite",
+            "seed",
+            "time_limit",
+            "instance_hash",
+        ]
     ]
     for run in analysis.study.runs:
         s, case = run.solution, cases[run.solution.instance]
         values = (getattr(s, name) for name in own)
-        context = [case.excess(s), case.suite, run.seed, run.limits.get("time_limit"), s.instance_hash]
+        context = [
+            case.excess(s),
+            case.suite,
+            run.seed,
+            run.limits.get("time_limit"),
+            s.instance_hash,
+        ]
         rows.append([s.instance, s.method, case.status(s), *values, *context])
     return csv_text(rows)

@@ -13,7 +13,9 @@ SHIFT_SECONDS = 1.0
 NEAR = 0.01  # excess at which a design counts as near the best
 
 
-def summary(statistic: Callable[[list[float]], object], values: Iterable[float | None]) -> float | None:
+def summary(
+    statistic: Callable[[list[float]], object], values: Iterable[float | None]
+) -> float | None:
     """A statistic of the values that exist."""
     present = [value for value in values if value is not None]
     return float(statistic(present)) if present else None  # type: ignore[arg-type]
@@ -40,7 +42,9 @@ def progress(case: Case, run: Run) -> list[tuple[float, float]]:
     if solution.mse is None or solution.seconds is None or case.best is None:
         return []
     points = [(p.seconds, max(p.mse, solution.mse)) for p in solution.trace if p.mse is not None]
-    return [(t, mse / case.best.value - 1) for t, mse in (*points, (solution.seconds, solution.mse))]
+    return [
+        (t, mse / case.best.value - 1) for t, mse in (*points, (solution.seconds, solution.mse))
+    ]
 
 
 def seconds_to_near(case: Case, run: Run) -> float:

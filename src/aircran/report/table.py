@@ -60,7 +60,9 @@ class Table:
         return csv_text([[column.title for column in self.columns], *self.rows])
 
     def _shown(self, escape: Callable[[str], str]) -> list[list[str]]:
-        body = ([c.show(cell) for c, cell in zip(self.columns, row, strict=True)] for row in self.rows)
+        body = (
+            [c.show(cell) for c, cell in zip(self.columns, row, strict=True)] for row in self.rows
+        )
         return [[*map(escape, row)] for row in ([c.title for c in self.columns], *body)]
 
     def _tabulated(self, escape: Callable[[str], str], style: str) -> str:
@@ -73,6 +75,7 @@ def csv_text(rows: Iterable[Sequence[Cell]]) -> str:
     """Numbers in full, and text that a spreadsheet will not run."""
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
-        [markup.spreadsheet(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+        [markup.spreadsheet(cell) if isinstance(cell, str) else cell for cell in row]
+        for row in rows
     )
     return buffer.getvalue()

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import jinja2
 
+from ..disk.writing import StrPath, write_text
 from ..errors import InputError
-from ..files.writing import StrPath, write_text
 from ..markup import markdown
 from ..plotting import rendered, save_figure
 from ..study import read_study
@@ -43,7 +43,12 @@ def _remove_stale(folder: Path, report: Report) -> None:
     """A table or figure of an earlier report must not pass for part of this one."""
     for kind, place, suffixes, names in (
         (Table, "tables", ("tex", "csv"), ("steps", "gaps", "back-ends", "records", "failures")),
-        (Chart, "figures", ("pdf", "png"), ("steps", "proof-profile", "design-profile", "quality-over-time")),
+        (
+            Chart,
+            "figures",
+            ("pdf", "png"),
+            ("steps", "proof-profile", "design-profile", "quality-over-time"),
+        ),
     ):
         for name in {*names} - {each.name for each in report.sections if isinstance(each, kind)}:
             for suffix in suffixes:

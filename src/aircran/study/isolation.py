@@ -66,7 +66,11 @@ class Worker:
         if self._pool is None:
             with _starting:
                 self._pool = loky.ProcessPoolExecutor(
-                    1, timeout=IDLE_SECONDS, initializer=start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+                    1,
+                    timeout=IDLE_SECONDS,
+                    initializer=start_worker,
+                    initargs=(os.getpid(),),
+                    env=_ONE_THREAD,
                 )
                 started = self._pool.submit(os.getpid)
             self._pid = self._result(started, task, PREPARE_SECONDS)

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import NamedTuple
 
+from ..disk.writing import StrPath, to_json
 from ..errors import InputError
-from ..files.writing import StrPath, to_json
 from ..instance import Instance
 from ..library.catalog import expand, load
 from ..method import Limits
@@ -38,7 +38,7 @@ def key_of(*parts: object) -> str:
 
 
 class Plan:
-    """The runs of one command. It holds names alone, and fetches an instance when its turn comes."""
+    """The runs of one command. It holds names alone, and fetches each instance in its turn."""
 
     def __init__(self, methods: Sequence[str], limits: Limits, seeds: int) -> None:
         if not methods:

@@ -11,7 +11,20 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-_PACKAGES = ("aircran", "numpy", "scipy", "numba", "cvxpy", "clarabel", "ecos", "scs", "mosek", "highspy", "pyomo", "pyscipopt")
+_PACKAGES = (
+    "aircran",
+    "numpy",
+    "scipy",
+    "numba",
+    "cvxpy",
+    "clarabel",
+    "ecos",
+    "scs",
+    "mosek",
+    "highspy",
+    "pyomo",
+    "pyscipopt",
+)
 
 
 @cache
@@ -42,7 +55,9 @@ def _commit() -> str | None:
     if (checkout / ".git").exists() and (checkout / "formulations").is_dir():
         command = ["git", "-C", str(checkout), "describe", "--always", "--dirty", "--abbrev=12"]
         with suppress(OSError, subprocess.SubprocessError):
-            return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+            return subprocess.run(
+                command, capture_output=True, text=True, check=True
+            ).stdout.strip()
     origin = json.loads(metadata.distribution("aircran").read_text("direct_url.json") or "{}")
     commit: str | None = origin.get("vcs_info", {}).get("commit_id")
     return commit

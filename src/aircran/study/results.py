@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
+from ..disk.writing import StrPath
 from ..errors import naming
 from ..files.documents import solution_from
-from ..files.writing import StrPath
 from ..instance import Instance
 from ..solution import Solution
 from .store import reading

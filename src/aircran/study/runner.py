@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import threading
 import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,8 +13,8 @@ import psutil
 from tqdm import tqdm
 
 from ..arrays import number, whole
+from ..disk.writing import StrPath
 from ..errors import InputError
-from ..files.writing import StrPath
 from ..instance import Instance
 from ..method import Limits
 from . import executors
@@ -61,7 +62,11 @@ def run_study(
         memory_gb = float("inf") if scheduler else 0.8 * psutil.virtual_memory().total / 1e9 / jobs
     elif number("the memory limit", memory_gb) <= 0:
         raise InputError(f"the memory limit is {memory_gb:g}; give positive gigabytes")
-    plan = Plan([methods] if isinstance(methods, str) else methods, limits or Limits(), whole("seeds", seeds, 1))
+    plan = Plan(
+        [methods] if isinstance(methods, str) else methods,
+        limits or Limits(),
+        whole("seeds", seeds, 1),
+    )
     redo = {None, "unavailable", "error"} if retry else {None, "unavailable"}
     with writing(out) as store:
         plan.enter(store, [instances] if isinstance(instances, str | os.PathLike) else instances)
@@ -75,9 +80,12 @@ def run_study(
 
 
 def _bar(total: int, done: int, shown: bool) -> tqdm:
+    tqdm.set_lock(threading.RLock())  # its default is a semaphore, which is reported as leaked
     # In a log, a line now and then; on a terminal, a live bar.
     interval = 0.2 if os.isatty(2) else 10.0
-    return tqdm(total=total, initial=done, unit="run", disable=not shown, mininterval=interval, smoothing=0)
+    return tqdm(
+        total=total, initial=done, unit="run", disable=not shown, mininterval=interval, smoothing=0
+    )
 
 
 def _work(tasks: Iterator[Task], executor: executors.Executor, store: Store, bar: tqdm) -> None:
@@ -98,7 +106,9 @@ def _work(tasks: Iterator[Task], executor: executors.Executor, store: Store, bar
             failed += outcome.status == "error"
         store.commit()
         if failed or not slots:
-            bar.set_postfix_str(f"{failed} failed" if slots else "waiting for workers", refresh=False)
+            bar.set_postfix_str(
+                f"{failed} failed" if slots else "waiting for workers", refresh=False
+            )
         bar.update(len(done))
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from ..disk.writing import StrPath
 from ..errors import InputError
 from ..files.documents import solution_document
-from ..files.writing import StrPath
 from ..instance import Instance
 from ..library.catalog import expand, instance_paths, load
 from ..method import DEFAULT_GAP, Answer
@@ -15,7 +15,10 @@ from .plan import key_of
 from .store import Entry, Store, writing
 from .task import outcome_of
 
-_ELSEWHERE = {"cpu": "another machine: scored from files, with the times they state", "versions": {}}
+_ELSEWHERE = {
+    "cpu": "another machine: scored from files, with the times they state",
+    "versions": {},
+}
 
 
 def score_solutions(
@@ -40,13 +43,19 @@ def score_solutions(
                     f"instance_hash shows that a solution is for another instance named "
                     f"{instance.name!r}; give that one with --instances"
                 )
-            answer = Answer(solution.design, solution.lower_bound, solution.certificate, trace=solution.trace)
+            answer = Answer(
+                solution.design, solution.lower_bound, solution.certificate, trace=solution.trace
+            )
             label = method or solution.method
             judged = judge(instance, label, answer, solution.seconds, DEFAULT_GAP)
-            judged = replace(judged, build_seconds=solution.build_seconds, iterations=solution.iterations)
+            judged = replace(
+                judged, build_seconds=solution.build_seconds, iterations=solution.iterations
+            )
             seed = sum((s.instance, s.method) == (instance.name, label) for s in scored)
             if store.was_run(instance.name, label):
-                raise InputError(f"the study has run {label!r} itself; give another name with --method")
+                raise InputError(
+                    f"the study has run {label!r} itself; give another name with --method"
+                )
             key = key_of(solution_document(judged))
             store.plan(instance, suite, [Entry(label, seed, key, "{}")])
             store.record(outcome_of(key, judged, _ELSEWHERE))

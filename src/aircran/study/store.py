@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
+from ..disk.writing import StrPath, to_json
 from ..errors import InputError
 from ..files.documents import instance_document, instance_from
-from ..files.writing import StrPath, to_json
 from ..instance import Instance
 from .task import Outcome
 
@@ -67,7 +67,9 @@ class Store:
         )
 
     def record(self, outcome: Outcome) -> None:
-        self._db.execute("INSERT OR IGNORE INTO provenance (document) VALUES (?)", (outcome.provenance,))
+        self._db.execute(
+            "INSERT OR IGNORE INTO provenance (document) VALUES (?)", (outcome.provenance,)
+        )
         self._db.execute(
             "INSERT OR REPLACE INTO runs (key, status, solution, provenance) "
             "SELECT ?, ?, ?, id FROM provenance WHERE document = ?",
@@ -98,7 +100,8 @@ class Store:
     def planned_runs(self) -> list[Any]:
         """Instance, seed, limits, solution and provenance; the last two are None if unfinished."""
         return self._db.execute(
-            "SELECT instance, seed, limits, solution, document FROM plan LEFT JOIN runs USING (key) "
+            "SELECT instance, seed, limits, solution, document FROM plan "
+            "LEFT JOIN runs USING (key) "
             "LEFT JOIN provenance ON provenance.id = runs.provenance ORDER BY plan.rowid"
         ).fetchall()
 
@@ -115,7 +118,9 @@ def writing(folder: StrPath) -> Iterator[Store]:
                 f"{folder}: another aircran is writing here; wait for it, or use another folder"
             ) from None
         except OSError as error:
-            raise InputError(f"{folder}: cannot be written: {error.strerror}; choose another folder") from None
+            raise InputError(
+                f"{folder}: cannot be written: {error.strerror}; choose another folder"
+            ) from None
         yield stack.enter_context(_opened(Path(folder, FILE_NAME), create=True))
 
 

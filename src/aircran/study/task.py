@@ -8,9 +8,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
+from ..disk.writing import to_json
 from ..errors import UnavailableError
 from ..files.documents import solution_document
-from ..files.writing import to_json
 from ..instance import Instance
 from ..method import Limits
 from ..solution import Solution
@@ -45,7 +45,9 @@ def outcome_of(key: str, solution: Solution, made_with: dict[str, Any] | None = 
 
 def failure(task: Task, message: str, seconds: float | None = None) -> Outcome:
     name, digest = task.instance.name, task.instance.digest
-    solution = Solution(name, task.method, "error", seconds=seconds, message=message, instance_hash=digest)
+    solution = Solution(
+        name, task.method, "error", seconds=seconds, message=message, instance_hash=digest
+    )
     return outcome_of(task.key, solution)
 
 

@@ -1,11 +1,9 @@
 """Draw random instances, by default from the paper's scenario."""
 
 import argparse
-from pathlib import Path
 
 from ...arrays import whole
-from ...errors import InputError
-from ...files import load_instance, save
+from ...files import save_new
 from ...scenario import generate
 from ..options import add_scenario, scenario_from
 
@@ -22,9 +20,5 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     for seed in range(args.seed, args.seed + whole("--count", args.count, 1)):
         instance = generate(seed=seed, **scenario_from(args))
-        path = Path(args.out, f"{instance.name}.json")
-        if path.is_file() and load_instance(path).digest != instance.digest:
-            raise InputError(f"{path}: holds a different instance; remove it or give another --out")
-        save(instance, path)
-        print(path)
+        print(*save_new([instance], args.out))
     return 0

@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
+from ...disk.writing import to_json
 from ...errors import InputError
-from ...files.writing import to_json
 from ..options import add_library, library_from
 
 
@@ -42,5 +42,9 @@ def _inspect(root: Path, args: argparse.Namespace) -> int:
     if args.names:
         raise InputError("--regenerate and --verify take the whole library; give no names")
     problems = (regenerate(root) if args.regenerate else []) + (verify(root) if args.verify else [])
-    print(*dict.fromkeys(problems), f"{len(instance_paths(root))} instances, {len({*problems})} problems", sep="\n")
+    print(
+        *dict.fromkeys(problems),
+        f"{len(instance_paths(root))} instances, {len({*problems})} problems",
+        sep="\n",
+    )
     return int(bool(problems))

@@ -6,9 +6,13 @@ from ...files import load_solution
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("solutions", nargs="+", metavar="SOLUTION", help="a .json, .mat or .npz file")
+    parser.add_argument(
+        "solutions", nargs="+", metavar="SOLUTION", help="a .json, .mat or .npz file"
+    )
     parser.add_argument("--out", required=True, metavar="DIR", help="the study's folder")
-    parser.add_argument("--method", metavar="NAME", help="their name in reports (default: the files')")
+    parser.add_argument(
+        "--method", metavar="NAME", help="their name in reports (default: the files')"
+    )
     parser.add_argument(
         "--instances",
         nargs="+",

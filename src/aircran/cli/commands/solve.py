@@ -6,10 +6,10 @@ import sys
 from contextlib import redirect_stdout
 from pathlib import Path
 
+from ...disk.writing import file_stem, to_json
 from ...errors import InputError
 from ...files import save
 from ...files.documents import solution_document
-from ...files.writing import file_stem, to_json
 from ...instance import Instance
 from ...library.catalog import load
 from ...method import INTERRUPTED

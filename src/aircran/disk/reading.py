@@ -58,7 +58,10 @@ def decode(data: bytes) -> str:
 
 def read_json(path: str | os.PathLike[str]) -> Any:
     """The JSON value in a file."""
-    text = decode(read_bytes(path))
+    return parse_json(decode(read_bytes(path)))
+
+
+def parse_json(text: str) -> Any:
     if not text.strip():
         raise InputError("the file is empty; it should hold a JSON object")
     try:

@@ -1,0 +1,1 @@
+"""Reading and writing bytes, text and JSON, whatever they stand for."""
