@@ -1,12 +1,14 @@
 """Independent references and awkward instances for the tests. Nothing here uses a method's code."""
 
 import itertools
+import time
 from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import minimize
 
-from aircran import Instance, generate
+from aircran import InputError, Instance, generate
+from aircran.study import read_study
 
 
 def unit_instance(channel, antennas, budget, name="unit"):
@@ -86,3 +88,25 @@ AWKWARD = {
     "twin-antennas": _edited(small(15), _set(1, lambda h: h[0])),
     "uneven": small(16, antennas=[1, 3], bits=[5, 2], power_dbm=[23, 15, 30]),
 }
+
+
+def random_transmit(rng, devices):
+    """Scaled transmit scalars inside the unit disc."""
+    return rng.uniform(0.1, 1, devices) * np.exp(7j * rng.random(devices))
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+
+
+def finished_runs(folder):
+    try:
+        return len(read_study(folder).runs)
+    except InputError:  # it is being created
+        return 0
+
+
+HOSTILE = "=<img src=x onerror=alert(1)>|$\\bad{ &_%#[a](b)\n../x"

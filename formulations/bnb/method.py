@@ -9,7 +9,7 @@ from ..kernels.problem import scale, to_design
 from ..search.method import quick_search
 from .proof import prove
 
-STALLED = "no box left to split"
+STALLED = "limit of precision"
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:

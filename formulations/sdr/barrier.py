@@ -17,6 +17,7 @@ from aircran.arrays import Complexes, Floats
 from ..clock import Clock
 from .value import derivatives, worth
 
+LARGEST = 1e20  # where the barrier holds the multiplier of a dead device, which nothing else limits
 POOL_WEIGHT = 4.0  # of a whole pool in the barrier, so that its size does not slow the path
 
 
@@ -75,7 +76,7 @@ def _log_det(matrices: Complexes) -> float:
 
 def _merit(program: Program, point: Iterate, mu: float) -> float:
     try:
-        barrier = _log_det(_slack(program, point)) + float(np.log(point.lam).sum())
+        barrier = _log_det(_slack(program, point)) + float(np.sum(np.log(point.lam) - point.lam / LARGEST))
         for rows, pool in program.free:
             barrier += POOL_WEIGHT / len(pool) * _log_det(_pool_slack(point, rows, pool))
     except LinAlgError:
@@ -93,7 +94,7 @@ def _newton(program: Program, point: Iterate, mu: float) -> tuple[Floats, Comple
     solved = inverse @ columns
     gram = columns.conj().T @ solved
     slope, bend = derivatives(point.lam, program.price)
-    gradient = slope / mu + 1.0 - gram.diagonal().real
+    gradient = slope / mu + 1.0 - point.lam / LARGEST - gram.diagonal().real
     hessian = np.abs(gram) ** 2 + np.diag(1.0 + bend / mu)
     d_r = np.zeros_like(point.r)
     if program.free:

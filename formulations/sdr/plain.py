@@ -6,10 +6,9 @@ from scipy.linalg import solve_triangular
 from aircran.arrays import Complexes, Floats
 
 from ..clock import Clock
-from .barrier import Iterate, Program, barrier_size, centre
+from .barrier import LARGEST, Iterate, Program, barrier_size, centre
 from .value import worth
 
-LEAST_GAIN = 1e-30  # a device with less is treated as one with this much, which is safe
 SHRINK = 0.1  # of mu, between centrings
 
 
@@ -24,7 +23,7 @@ def whiten(g: Complexes, r: Complexes | None = None) -> Complexes:
 
 def inner_point(columns: Complexes) -> Floats:
     """Multipliers well inside the feasible set, each on its device's own scale."""
-    gains = np.maximum((np.abs(columns) ** 2).sum(axis=0), LEAST_GAIN)
+    gains = np.maximum((np.abs(columns) ** 2).sum(axis=0), 1.0 / LARGEST)
     lam: Floats = 0.5 / (gains * len(gains))
     return lam
 

@@ -137,7 +137,7 @@ def _scaled(
         )
     values = values / np.abs(values).max()
     mean = (np.abs(values) ** 2 * unit_snr).sum() / (usable.sum() * values.shape[1])
-    return values * float(np.sqrt(10 ** (snr_db / 10) / mean))
+    return np.asarray(values * np.sqrt(10 ** (snr_db / 10) / mean))
 
 
 def _snr_range(

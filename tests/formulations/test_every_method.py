@@ -1,0 +1,60 @@
+import os
+import signal
+import threading
+
+import pytest
+
+from aircran import generate, method_names, solve
+from aircran.solving import prepare
+from support import AWKWARD
+
+OPTIONAL = ("paper-ecos", "paper-mosek")
+
+
+def solved(instance, method, **limits):
+    solution = solve(instance, method, **limits)
+    if solution.status == "unavailable" and method in OPTIONAL:
+        pytest.skip(solution.message)
+    assert solution.status in ("optimal", "feasible", "bound"), solution.message
+    return solution
+
+
+@pytest.fixture(scope="module")
+def optima():
+    return {name: solve(instance, "bnb", time_limit=60) for name, instance in AWKWARD.items()}
+
+
+@pytest.mark.parametrize("method", method_names())
+def test_awkward_instances_get_answers_on_the_right_side_of_the_optimum(method, optima):
+    for name, instance in AWKWARD.items():
+        solution = solved(instance, method, iterations=4, time_limit=60)
+        assert (solution.mse or float("inf")) >= optima[name].lower_bound, name
+        assert (solution.lower_bound or 0) <= optima[name].mse, name
+
+
+@pytest.mark.parametrize("method", method_names())
+def test_a_spent_time_limit_ends_the_run_with_an_answer(method):
+    solution = solved(generate(devices=40, rrhs=6), method, time_limit=1e-3)
+    assert "time" in solution.stop
+
+
+@pytest.mark.parametrize("method", ["bnb", "auto", "search"])
+def test_ctrl_c_returns_what_there_is(method):
+    prepare(method)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    timer.start()
+    try:
+        solution = solved(generate(devices=30, bits_per_antenna=2), method, time_limit=600)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, before)
+    assert (solution.stop, solution.status) == ("interrupted", "feasible")
+    assert method == "search" or 0 <= solution.lower_bound < solution.mse
+
+
+@pytest.mark.parametrize("method", ["search", "sdr", "bnb", "auto"])
+def test_a_run_repeats_under_an_iteration_limit(method):
+    instance, iterations = generate(devices=7, rrhs=2, antennas=4), 2 if method == "sdr" else 700
+    first, second = (solved(instance, method, iterations=iterations, seed=3) for _ in range(2))
+    assert (first.mse, first.lower_bound) == (second.mse, second.lower_bound)

@@ -1,0 +1,74 @@
+from dataclasses import replace
+
+import pytest
+
+from aircran import load, save, solve
+from aircran.library.records import read_record
+
+SPEC = """
+[[family]]
+name = "own-{draw}"
+seed = 2
+draws = 2
+scenario = { devices = 5, rrhs = 2, antennas = 3, bits_per_antenna = 2 }
+"""
+
+
+@pytest.fixture
+def library(cli, tmp_path):
+    """A library of two instances without records."""
+    (tmp_path / "own").mkdir()
+    (tmp_path / "own/spec.toml").write_text(SPEC)
+    assert cli("library", "--regenerate", "--library", tmp_path).code == 0
+    return tmp_path
+
+
+@pytest.fixture
+def submit(cli, library):
+    def run(solution, *flags):
+        save(solution, library / "submitted.json")
+        return cli("submit", library / "submitted.json", "--library", library, *flags)
+
+    return run
+
+
+def test_regenerating_restores_a_file_but_never_changes_one(cli, library):
+    path = library / "own/own-1.json"
+    published = path.read_bytes()
+    path.unlink()
+    assert cli("library", "--regenerate", "--library", library).code == 0
+    (library / "own/spec.toml").write_text(SPEC.replace("seed = 2", "seed = 9"))
+    assert cli("library", "--regenerate", "--library", library).code == 1
+    assert path.read_bytes() == published
+    save(replace(load(path), noise_power_w=1e-12), path)
+    assert "own-1: does not match" in cli("library", "--verify", "--library", library).out
+
+
+def test_only_improvements_are_recorded(library, submit):
+    path = library / "own/own-1.json"
+    paper, exact, bound = (solve(load(path), method) for method in ("paper", "bnb", "sdr"))
+    assert "new best MSE" in submit(paper).out
+    assert "new certified bound" in submit(bound).out
+    assert "new best MSE" in submit(exact).out
+    assert "no improvement" in submit(paper).out
+    assert read_record(path).standing == "open"  # the bound of bnb has no certificate
+    assert "=bestdual= own-1" in (library / "aircran.solu").read_text()
+
+    assert "on trust" in submit(exact, "--trust").out
+    assert (read_record(path).standing, read_record(path).bound_by) == ("proved", "bnb")
+    assert f"=opt= own-1 {exact.mse!r}" in (library / "aircran.solu").read_text()
+
+
+def test_false_submissions_are_rejected_whole(library, submit):
+    path = library / "own/own-1.json"
+    paper = solve(load(path), "paper")
+    submit(replace(paper, lower_bound=paper.mse * 0.999), "--trust")
+    before = read_record(path).solution.mse
+    for false, words in (
+        (replace(paper, mse=0.001), "stated mse"),
+        (replace(paper, instance="own-2"), "another instance"),
+        (solve(load(path), "bnb"), "one of the two is false"),
+    ):
+        result = submit(false)
+        assert (result.code, words in result.err) == (1, True)
+    assert read_record(path).solution.mse == before

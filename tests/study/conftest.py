@@ -1,0 +1,66 @@
+import pytest
+
+from aircran import save
+from support import small
+
+METHODS = """
+import ctypes, os, pathlib, sys, time
+import numpy as np
+from aircran import Design
+
+HERE = pathlib.Path(__file__).parent
+
+def quiet(instance, limits):
+    with open(HERE / "calls", "a") as log:
+        log.write(f"{instance.name} {limits.seed}\\n")
+    count = instance.antenna_count
+    return Design(np.zeros(instance.device_count), np.zeros(count), np.ones(count))
+
+def slow(instance, limits):
+    time.sleep(0.1)
+    return quiet(instance, limits)
+
+def one_thread(instance, limits):
+    import threadpoolctl
+    assert {pool["num_threads"] for pool in threadpoolctl.threadpool_info()} == {1}
+    return quiet(instance, limits)
+
+def flaky(instance, limits):
+    assert (HERE / "mended").exists(), "not yet"
+    return quiet(instance, limits)
+
+def segfault(instance, limits):
+    ctypes.string_at(0)
+
+def leave(instance, limits):
+    sys.exit(3)
+
+def hang(instance, limits):
+    time.sleep(600)
+
+def swell(instance, limits):
+    hoard = np.ones(60_000_000)
+    time.sleep(600 + hoard[0])
+"""
+
+
+class Lab:
+    """Three instance files and a file of well- and ill-behaved methods."""
+
+    def __init__(self, folder):
+        self.folder, self.out, self.instances = folder, folder / "study", folder / "mine"
+        (folder / "m.py").write_text(METHODS)
+        for seed in range(3):
+            save(small(seed), self.instances / f"{seed}.json")
+
+    def methods(self, *names):
+        return [f"{self.folder / 'm.py'}:{name}" for name in names]
+
+    def calls(self):
+        log = self.folder / "calls"
+        return log.read_text().splitlines() if log.exists() else []
+
+
+@pytest.fixture
+def lab(tmp_path):
+    return Lab(tmp_path)
