@@ -10,6 +10,7 @@ from ..search.method import quick_search
 from .proof import prove
 
 STALLED = "limit of precision"
+TOO_LARGE = "too large for a tree"
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
@@ -21,7 +22,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     elif nodes == limits.iterations:
         stop = ITERATION_LIMIT
     else:
-        stop = clock.reason() if clock.expired() else STALLED
+        stop = clock.reason() if clock.expired() else STALLED if nodes else TOO_LARGE
     return Answer(to_design(instance, search.best), bound, nodes=nodes, stop=stop, trace=trace)
 
 

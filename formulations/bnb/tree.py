@@ -23,6 +23,8 @@ from .dive import Incumbent, dive, make_stack
 from .workspace import Model, make_model, make_workspace, table_shape
 
 POOL = 512  # boxes
+# Past these sizes there is no tree: one node, which cannot be stopped, would take too long.
+MAX_DEVICES = 256
 MAX_TABLE = 4_000_000  # cells of the knapsack over one RRH's bits
 NEGLIGIBLE = 1e-3  # of the gap: a class of bits with so little noise stands for all above it
 DEAD = 1e-24  # total gain under which a device is left out, and costs 1 less DEAD_ALLOWANCE
@@ -75,7 +77,8 @@ class Tree:
         self._pool: list[Subtree] = []
         self._divers: list[Diver] = []
         self._closed = 0.0  # a bound for all that is not in the pool
-        if alive.any() and math.prod(table_shape(model)) <= MAX_TABLE:
+        fits = len(live.g) <= MAX_DEVICES and math.prod(table_shape(model)) <= MAX_TABLE
+        if alive.any() and fits:
             error = (1.0 - device_gains(live.g, start.m) * start.b[alive]).real
             anchor = int(np.argmax(error * (1.0 - error)))  # whose phase would matter most
             root = root_box(top, start._replace(b=start.b[alive]), anchor)

@@ -15,6 +15,7 @@ from ..kernels.blocks import mse
 from ..kernels.problem import Point, Problem, equal_bits, scale, to_design
 
 TOLERANCE = 1e-6  # on the relative decrease of the MSE in one iteration
+ROSE = "the MSE rose"  # after a tie in the rounding, or a solver's inaccurate step
 
 
 class StepError(RuntimeError):
@@ -75,7 +76,7 @@ def alternate(
                 best = (b, m, bits, value)
             trace.append(TracePoint(len(trace), clock.elapsed(), value))
             if not previous - value > tolerance * previous:
-                stop = CONVERGED
+                stop = CONVERGED if value <= previous * (1 + 100 * tolerance) else ROSE
             elif iterations is not None and len(trace) > iterations:
                 stop = ITERATION_LIMIT
             elif clock.expired():

@@ -95,7 +95,7 @@ def _solve(program: Any, solver: str, clock: Clock) -> None:
     """The solver is always named: left alone, CVXPY picks MOSEK even without a licence."""
     seconds = min(clock.remaining() + 1e-3, 1e9)
     options: dict[str, Any] = {
-        "CLARABEL": {"time_limit": seconds},
+        "CLARABEL": {"time_limit": seconds, "accept_unknown": True},  # a stalled iterate will do
         "SCS": {"time_limit_secs": seconds, "eps_abs": 1e-7, "eps_rel": 1e-7},
         "ECOS": {},  # it has no time limit, but stops after 100 iterations
         "MOSEK": {

@@ -80,6 +80,8 @@ class _BitsMilp:
 def _new_model(columns: int) -> Any:
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
+    highs.resetGlobalScheduler(True)  # or HiGHS would refuse a change in the number of threads
+    highs.setOptionValue("threads", 1)
     highs.addVars(columns, np.zeros(columns), np.ones(columns))
     return highs
 

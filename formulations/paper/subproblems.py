@@ -10,6 +10,7 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
+from ..kernels.bits import relaxed_bits
 from ..kernels.blocks import device_gains, power_prices
 from ..kernels.problem import MAX_BITS, Problem
 
@@ -40,14 +41,15 @@ def transmit_terms(problem: Problem, m: Complexes, bits: Ints) -> TransmitTerms:
 
 
 def relaxation_terms(problem: Problem, xi: Floats) -> Floats:
-    """log4(xi_n), shifted within each RRH so that its terms at equal bits have geometric mean 1."""
+    """log4(xi_n), shifted within each RRH so that the largest term at the optimum is 1.
+
+    The closed form supplies that scale and nothing else; with a rougher one, solvers stall.
+    """
     starts, sizes = problem.first[:-1], np.diff(problem.first)
     height = np.log(np.maximum(xi, 1e-300)) / LOG4
-    height -= np.repeat(np.maximum.reduceat(height, starts), sizes)
-    # An antenna this far down stays at one bit, however far down it is.
-    height = np.maximum(height, -np.repeat(np.minimum(problem.budget - sizes + 1, MAX_BITS), sizes))
-    shift = (problem.budget - np.add.reduceat(height, starts)) / sizes
-    shifted: Floats = height + np.repeat(shift, sizes)
+    terms = height - relaxed_bits(xi, problem.first, problem.budget)
+    height -= np.repeat(np.maximum.reduceat(terms, starts), sizes)
+    shifted: Floats = np.maximum(height, -2.0)  # at 1 or less, an antenna keeps its one bit
     return shifted
 
 

@@ -9,6 +9,7 @@ from ..kernels.bits import exact_bits
 from ..kernels.linear import abs2
 from ..kernels.problem import RHO
 
+MAX_BLOCK = 12  # antennas
 MAX_ALLOCATIONS = 5_000_000  # that a checker has to go through for one block
 NEGLIGIBLE = 2e-3  # quantisation noise over thermal noise that the top class may ignore
 NEW_CUTS = 24
@@ -20,12 +21,12 @@ def top_class(antennas: int, budget: int, loudest: float) -> int | None:
     top = min(int(np.searchsorted(-RHO, -NEGLIGIBLE / loudest)), budget - antennas + 2)
     while top > 2 and _count(antennas, budget, top) > MAX_ALLOCATIONS:
         top -= 1
-    useful = 1 < antennas <= 12 and antennas < budget < antennas * (top - 1)
+    useful = 1 < antennas <= MAX_BLOCK and antennas < budget < antennas * (top - 1)
     return top if useful else None
 
 
 def _count(antennas: int, budget: int, top: int) -> float:
-    if antennas > 12 or budget > antennas * top:
+    if antennas > MAX_BLOCK or budget > antennas * top:
         return 0.0
     return float((np.polynomial.Polynomial(np.ones(top)) ** antennas).coef[budget - antennas])
 

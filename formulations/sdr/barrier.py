@@ -76,7 +76,9 @@ def _log_det(matrices: Complexes) -> float:
 
 def _merit(program: Program, point: Iterate, mu: float) -> float:
     try:
-        barrier = _log_det(_slack(program, point)) + float(np.sum(np.log(point.lam) - point.lam / LARGEST))
+        barrier = _log_det(_slack(program, point)) + float(
+            np.sum(np.log(point.lam) - point.lam / LARGEST)
+        )
         for rows, pool in program.free:
             barrier += POOL_WEIGHT / len(pool) * _log_det(_pool_slack(point, rows, pool))
     except LinAlgError:

@@ -9,7 +9,7 @@ from aircran.arrays import Complexes, Floats, Ints
 
 from ..clock import Clock
 from ..kernels.problem import MAX_BITS, RHO, Problem
-from .allocations import Allocations, top_class
+from .allocations import MAX_BLOCK, Allocations, top_class
 from .barrier import Iterate, Program, barrier_size, centre
 from .plain import inner_point, whiten
 from .value import worth
@@ -29,16 +29,29 @@ class Noise(NamedTuple):
     tops: list[int | None]  # of each RRH's classes; None where its block is the plain diagonal
 
 
+def can_help(problem: Problem, upper: float) -> bool:
+    """Whether some RRH has a block, or so few bits that even all of them leave noise."""
+    sizes = np.diff(problem.first)
+    if _affordable(problem) and ((sizes > 1) & (sizes <= MAX_BLOCK)).any():
+        return True
+    likely_floor = 1.0 + 10.0 * len(problem.g) / (sizes.sum() * upper)
+    return bool(RHO[min((problem.budget - sizes + 1).min(), MAX_BITS)] * likely_floor > 1e-2)
+
+
+def _affordable(problem: Problem) -> bool:
+    sizes = np.diff(problem.first)
+    return bool((sizes[sizes <= MAX_BLOCK] ** 2).sum() <= MAX_FREE_ENTRIES)
+
+
 def fit_noise(
     problem: Problem, floors: Floats, price: Floats, pools: dict[int, Ints], clock: Clock
 ) -> Noise:
     """The R that serves these prices best. `pools` carries binding allocations between calls."""
     g = problem.g.T
-    affordable = (np.diff(problem.first) ** 2).sum() <= MAX_FREE_ENTRIES
     diagonal, blocks = np.ones(len(g)), {}
     for rrh, rows in enumerate(slice(*pair) for pair in pairwise(problem.first.tolist())):
         size, budget = rows.stop - rows.start, int(problem.budget[rrh])
-        if affordable and (top := top_class(size, budget, floors[rows].max())):
+        if _affordable(problem) and (top := top_class(size, budget, floors[rows].max())):
             blocks[rrh] = rows, Allocations(floors[rows], budget, top, pools.get(rrh))
             diagonal[rows] = 0.9
         elif (most := budget - size + 1) < MAX_BITS:

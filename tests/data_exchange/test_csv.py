@@ -52,6 +52,8 @@ def test_a_missing_value_is_nan(tmp_path):
         ("1.5x,2.5\n3.5,4\n", "line 1, column 1"),
         ("1.234,5;2\n3;4\n", "one decimal mark"),
         ("antenna,device,re,im\n0,0,1.5,2\n0,1,2.5,3\n0,2,1,1\n", "among other columns"),
+        ("a,b\n#VALUE!,2.5\n3.5,4\n", "line 2, column 1"),
+        ("1.5,(2.5)\n3.5,4\n", "line 1, column 2"),
         ("words\nonly\n", "no numbers"),
     ],
 )

@@ -99,7 +99,9 @@ def test_it_never_guesses_and_shows_a_command_that_works(cli, tmp_path, monkeypa
 
 def test_files_come_in_sample_order_with_the_snr_printed(cli, tmp_path):
     np.save(tmp_path / "h.npy", np.tile(H, 4) * np.arange(1, 13))
-    result = cli("import", tmp_path / "h.npy", "--axes", AXES, "--antennas", "1,5", "--out", tmp_path / "o")
+    result = cli(
+        "import", tmp_path / "h.npy", "--axes", AXES, "--antennas", "1,5", "--out", tmp_path / "o"
+    )
     instances = [load(path) for path in sorted((tmp_path / "o").iterdir())]
     assert [each.meta["sample"] for each in instances] == [*range(12)]
     assert f"to {10 * np.log10(max(each.snr.max() for each in instances)):.1f} dB" in result.out
@@ -113,7 +115,9 @@ def test_uncalibrated_data_is_warned_of_or_scaled(tmp_path):
 
     assert "implausible" in imported().warnings[0]
     assert np.mean([each.snr for each in imported(snr_db=10).instances]) == pytest.approx(10)
-    assert imported(noise_normalised=True).instances[0].snr == pytest.approx(np.abs(1e6 * H[..., 0]) ** 2)
+    assert imported(noise_normalised=True).instances[0].snr == pytest.approx(
+        np.abs(1e6 * H[..., 0]) ** 2
+    )
 
 
 def test_nan_is_placed_or_dropped_and_dead_devices_are_named(tmp_path):
@@ -172,4 +176,6 @@ def test_a_solution_saved_by_matlab_is_scored(cli, tmp_path):
     write_v73(tmp_path / "v73.mat", instance=name, **fields)
     for file in ("v5.mat", "v73.mat"):
         assert load_solution(tmp_path / file).instance == name
-        assert f"{solution.mse:.6g}" in cli("score", tmp_path / file, "--out", tmp_path / "study").out
+        assert (
+            f"{solution.mse:.6g}" in cli("score", tmp_path / file, "--out", tmp_path / "study").out
+        )

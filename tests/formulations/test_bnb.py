@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -70,7 +71,11 @@ def test_the_optimum_survives_permutations_rotations_and_units(seed):
         {"channel": h[:, order], "power_w": instance.power_w[order]},
         {"channel": h[::-1]},
         {"channel": h * np.exp(7j * rng.random(4)) * np.exp(7j * rng.random((4, 1)))},
-        {"channel": h * 1e5, "power_w": instance.power_w * 1e3, "noise_power_w": instance.noise_power_w * 1e13},
+        {
+            "channel": h * 1e5,
+            "power_w": instance.power_w * 1e3,
+            "noise_power_w": instance.noise_power_w * 1e13,
+        },
     ):
         assert proved(replace(instance, **changes)).mse == pytest.approx(optimum, rel=1e-4)
 
@@ -78,7 +83,7 @@ def test_the_optimum_survives_permutations_rotations_and_units(seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_more_fronthaul_never_raises_the_optimum(seed):
     solutions = [proved(small(seed, bits=bits)) for bits in (1, 1.5, 2, 3, 5, 9, 1e5)]
-    for poorer, richer in zip(solutions, solutions[1:], strict=False):
+    for poorer, richer in pairwise(solutions):
         assert richer.lower_bound <= poorer.mse
 
 

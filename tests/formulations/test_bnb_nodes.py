@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from aircran.formulations.bnb.box import ANTENNA_RANGE, DEVICE_RANGE, Box, narrow_bits
 from aircran.formulations.bnb.bound import lower_bound
+from aircran.formulations.bnb.box import ANTENNA_RANGE, DEVICE_RANGE, Box, narrow_bits
 from aircran.formulations.bnb.branching import estimate_errors, split
 from aircran.formulations.bnb.envelopes import enclose
 from aircran.formulations.bnb.relaxation import relax
@@ -25,7 +25,9 @@ class Node:
         problem, rng, count = scale(instance), self.rng, instance.device_count
         self.model = make_model(problem, top_classes(problem, 1e-9), 0.0)
         self.work = make_workspace(self.model)
-        widths = np.full(count, width) if width else 10 ** rng.uniform(-2.5, 0.2) * rng.random(count)
+        widths = (
+            np.full(count, width) if width else 10 ** rng.uniform(-2.5, 0.2) * rng.random(count)
+        )
         devices = np.zeros(count, DEVICE_RANGE)
         devices["high"] = np.minimum(10 ** rng.uniform(-1.5, 0.5, count), 1)
         devices["low"] = devices["high"] * np.maximum(1 - widths, 0)
@@ -33,9 +35,15 @@ class Node:
         devices["half"] = np.minimum(3 * widths[::-1], np.pi)
         devices["pull"], devices["amplitude"] = rng.random(count), devices["high"]
         self.allocations = full_allocations(instance)
-        some = [self.allocations[i] for i in rng.integers(len(self.allocations), size=1 if width else 2)]
+        some = [
+            self.allocations[i] for i in rng.integers(len(self.allocations), size=1 if width else 2)
+        ]
         antennas = np.zeros(instance.antenna_count, ANTENNA_RANGE)
-        antennas["fewest"], antennas["most"], antennas["bits"] = np.min(some, 0), np.max(some, 0), some[0]
+        antennas["fewest"], antennas["most"], antennas["bits"] = (
+            np.min(some, 0),
+            np.max(some, 0),
+            some[0],
+        )
         self.box = Box(devices, antennas)
         assert narrow_bits(antennas, self.model.first, self.model.budget)
         enclose(self.model, self.box, self.work)
@@ -46,7 +54,10 @@ class Node:
         for _ in range(count):
             along, around = np.clip(rng.uniform(-0.5, 1.5, (2, len(d))), 0, 1)
             amplitude = np.clip(d["low"] + along * (d["high"] - d["low"]), d["low"], d["high"])
-            phase, bits = d["centre"] + (2 * around - 1) * d["half"], inside[rng.integers(len(inside))]
+            phase, bits = (
+                d["centre"] + (2 * around - 1) * d["half"],
+                inside[rng.integers(len(inside))],
+            )
             transmit = np.sqrt(self.instance.power_w) * amplitude * np.exp(1j * phase)
             yield mse_with_best_receiver(self.instance, transmit, bits), (amplitude, phase, bits)
 
@@ -70,7 +81,9 @@ def test_a_bound_never_exceeds_the_mse_in_its_box(instance):
         assert relax(node.model, node.box, node.work, least * 1.001)[0] <= least
         for _ in range(3):  # and that is so for any multipliers
             node.work.vectors[V] *= 1 + 0.02 * node.rng.standard_normal(instance.device_count)
-            node.work.antennas["m"] *= np.exp(0.02j * node.rng.standard_normal(instance.antenna_count))
+            node.work.antennas["m"] *= np.exp(
+                0.02j * node.rng.standard_normal(instance.antenna_count)
+            )
             assert lower_bound(node.model, node.box, node.work) <= least
 
 

@@ -14,7 +14,11 @@ def random_design(instance, rng):
     receive = good.receive * (1 + 0.2 * random_transmit(rng, instance.antenna_count))
     gain, allocations = receive.conj() @ instance.channel, full_allocations(instance)
     amplitude = np.minimum(np.sqrt(instance.power_w), 1 / np.abs(gain)) * rng.uniform(0.8, 1)
-    return Design(amplitude * np.exp(-1j * np.angle(gain)), receive, allocations[rng.integers(len(allocations))])
+    return Design(
+        amplitude * np.exp(-1j * np.angle(gain)),
+        receive,
+        allocations[rng.integers(len(allocations))],
+    )
 
 
 @pytest.mark.parametrize("build", [literal_model, reduced_model])
@@ -70,7 +74,10 @@ def test_scip_reads_an_exported_model_and_reaches_the_optimum(tmp_path):
 
 def test_gams_export_declares_a_mixed_integer_nonlinear_model(cli, tmp_path):
     for model in ("scip", "scip-literal"):
-        assert cli("export", "tiny-k2-r2-m2-c3-1", "--model", model, "--out", tmp_path / "m.gms").code == 0
+        assert (
+            cli("export", "tiny-k2-r2-m2-c3-1", "--model", model, "--out", tmp_path / "m.gms").code
+            == 0
+        )
         text = (tmp_path / "m.gms").read_text()
         assert "BINARY VARIABLES" in text
         assert "USING minlp minimizing" in text

@@ -57,7 +57,12 @@ def test_equal_bits_keeps_the_floor_of_the_average():
 
 @pytest.mark.parametrize("method", BACK_ENDS)
 def test_every_back_end_agrees_with_the_closed_form(method):
-    for instance in (small(0), small(4, devices=4, antennas=3), AWKWARD["uneven"], AWKWARD["dead-device"]):
+    for instance in (
+        small(0),
+        small(4, devices=4, antennas=3),
+        AWKWARD["uneven"],
+        AWKWARD["dead-device"],
+    ):
         solution = solve(instance, method, time_limit=120)
         if solution.status == "unavailable" and method in ("paper-ecos", "paper-mosek"):
             pytest.skip(solution.message)
@@ -76,7 +81,9 @@ def test_cvxpy_builds_moseks_problem_data():
     pytest.importorskip("mosek")
     problem = scale(small(0))
     cones = [
-        each(problem).program.get_problem_data(cp.MOSEK, enforce_dpp=True)[0]["param_prob"].cone_dims
+        each(problem)
+        .program.get_problem_data(cp.MOSEK, enforce_dpp=True)[0]["param_prob"]
+        .cone_dims
         for each in (TransmitProblem, RelaxationProblem)
     ]
     assert cones[0].soc.count(3) >= 3  # a disc for each device

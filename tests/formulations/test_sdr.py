@@ -27,7 +27,10 @@ def test_the_plain_bound_matches_a_general_sdp_solver(devices):
 def test_floors_hold_at_the_optimum(seed):
     instance = small(seed, devices=4)
     best, problem = solve(instance, "bnb"), scale(instance)
-    heard = 1 + np.abs(instance.channel) ** 2 @ np.abs(best.design.transmit) ** 2 / instance.noise_power_w
+    heard = (
+        1
+        + np.abs(instance.channel) ** 2 @ np.abs(best.design.transmit) ** 2 / instance.noise_power_w
+    )
     for gains, power in zip(problem.gamma.T, heard, strict=True):
         floor = best_floor(whiten(problem.g.T), gains, best.mse, 0.01 * best.mse, Clock(60))
         assert 1 < floor.power(best.mse) <= power

@@ -18,7 +18,10 @@ def test_both_gradients_match_finite_differences(seed):
     rng = np.random.default_rng(seed)
     for objective, x in (
         (lambda x, out: log_mse_of_transmit(g, gamma, x, BITS, out), -rng.random(6)),
-        (lambda x, out: log_mse_of_receiver(g, gamma, x, BITS, out, np.empty(8)), rng.random(8) / 4),
+        (
+            lambda x, out: log_mse_of_receiver(g, gamma, x, BITS, out, np.empty(8)),
+            rng.random(8) / 4,
+        ),
     ):
         gradient = np.empty(len(x))
         objective(x, gradient)

@@ -33,7 +33,13 @@ def test_a_seed_fixes_the_channel_whatever_the_fronthaul():
 
 @pytest.mark.parametrize(
     "bad",
-    [{"devices": 0}, {"devices": 10**9}, {"antennas": [1, 2]}, {"bits_per_antenna": 0.5}, {"seed": -1}],
+    [
+        {"devices": 0},
+        {"devices": 10**9},
+        {"antennas": [1, 2]},
+        {"bits_per_antenna": 0.5},
+        {"seed": -1},
+    ],
 )
 def test_a_bad_parameter_is_named(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
@@ -42,7 +48,9 @@ def test_a_bad_parameter_is_named(bad):
 
 def test_an_array_becomes_an_instance_with_powers_in_either_unit():
     channel = generate().channel
-    in_dbm = from_channel(channel, antennas=[4, 20], power_dbm=20, noise_dbm=-90, bits_per_antenna=2)
+    in_dbm = from_channel(
+        channel, antennas=[4, 20], power_dbm=20, noise_dbm=-90, bits_per_antenna=2
+    )
     in_watts = from_channel(channel, antennas=[4, 20], power_w=0.1, noise_power_w=1e-12)
     assert in_dbm.snr == pytest.approx(in_watts.snr)
     assert in_dbm.bit_budget.tolist() == [8, 40]

@@ -21,7 +21,9 @@ def test_additive_noise_reproduces_the_formula(name):
 def test_the_interval_covers_the_truth_95_times_in_100():
     instance = AWKWARD["uneven"]
     solution = solve(instance, "paper")
-    runs = [simulate(instance, solution, quantiser="additive", symbols=2000, seed=s) for s in range(300)]
+    runs = [
+        simulate(instance, solution, quantiser="additive", symbols=2000, seed=s) for s in range(300)
+    ]
     assert 0.91 < np.mean([run.low <= solution.mse <= run.high for run in runs]) < 0.985
 
 

@@ -12,7 +12,11 @@ from support import HOSTILE, small
 def reported(tmp_path_factory):
     """A study with hostile names, and its report."""
     folder = tmp_path_factory.mktemp("study")
-    instances = [replace(small(2, devices=4, bits=2), name=HOSTILE), "small-k5-r2-m4-c2", "tiny-k2-r2-m2-c3-1"]
+    instances = [
+        replace(small(2, devices=4, bits=2), name=HOSTILE),
+        "small-k5-r2-m4-c2",
+        "tiny-k2-r2-m2-c3-1",
+    ]
     run_study(instances, ["paper", "paper-highs", "bnb", "auto"], folder, Limits(60))
     score_solutions([solve(instances[0], "equal-bits")], folder, method=HOSTILE)
     return folder, write_report(folder)

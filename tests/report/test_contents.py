@@ -25,7 +25,9 @@ def test_the_findings_and_tables_follow_from_the_runs(reported):
     assert len(runs) == 13
     assert f"median {np.median(excess):.2%} above" in " ".join(report.findings)
     assert "bnb 3 of 3" in " ".join(report.findings)
-    assert [float(r["excess"]) for r in rows(folder / "tables/gaps.csv")] == pytest.approx(excess, abs=1e-4)
+    assert [float(r["excess"]) for r in rows(folder / "tables/gaps.csv")] == pytest.approx(
+        excess, abs=1e-4
+    )
     assert (folder / "figures/proof-profile.pdf").read_bytes().startswith(b"%PDF")
 
 

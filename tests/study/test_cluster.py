@@ -27,7 +27,9 @@ def cluster(tmp_path):
         return subprocess.Popen(command, stderr=subprocess.DEVNULL, start_new_session=True)
 
     processes = [start("scheduler", "--port", "0")]
-    processes += [start("worker", "--nthreads", "1", "--local-directory", tmp_path) for _ in range(2)]
+    processes += [
+        start("worker", "--nthreads", "1", "--local-directory", tmp_path) for _ in range(2)
+    ]
     try:
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
@@ -45,14 +47,18 @@ def test_a_study_survives_the_loss_of_a_worker(lab, cluster):
     address, workers = cluster
     with ThreadPoolExecutor(1) as thread:
         methods = lab.methods("slow")
-        study = thread.submit(run_study, [lab.instances], methods, lab.out, seeds=12, scheduler=address)
+        study = thread.submit(
+            run_study, [lab.instances], methods, lab.out, seeds=12, scheduler=address
+        )
         wait_until(lambda: study.done() or finished_runs(lab.out) >= 6)
         assert not study.done()
         os.killpg(workers[0].pid, signal.SIGKILL)
         assert study.result(timeout=120).statuses == {"feasible": 36}
     assert len({(r.solution.instance, r.seed) for r in read_study(lab.out).runs}) == 36
 
-    crashed = run_study([lab.instances / "0.json"], lab.methods("segfault"), lab.out, scheduler=address)
+    crashed = run_study(
+        [lab.instances / "0.json"], lab.methods("segfault"), lab.out, scheduler=address
+    )
     assert crashed.statuses == {"error": 1}
 
 

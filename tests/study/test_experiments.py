@@ -15,7 +15,9 @@ def read(path):
 
 
 def test_a_sweep_reports_means_over_common_draws(cli, tmp_path):
-    assert cli("figures", "--sweep", "devices", "--values", "2,4", *SIZES, "--out", tmp_path).code == 0
+    assert (
+        cli("figures", "--sweep", "devices", "--values", "2,4", *SIZES, "--out", tmp_path).code == 0
+    )
     points = {(row["curve"], row["devices"]): row for row in read(tmp_path / "devices.csv")}
     direct = [solve(generate(seed=s, devices=4, rrhs=2, antennas=2), "paper").mse for s in range(3)]
     row = points["Algorithm 1", "4"]
@@ -37,7 +39,12 @@ def test_both_architectures_have_the_same_devices_and_as_many_antennas():
 
 @pytest.mark.parametrize(
     "words",
-    [["--sweep", "colour", "--values", "1"], ["--sweep", "devices"], ["--values", "0.5"], ["--draws", "1"]],
+    [
+        ["--sweep", "colour", "--values", "1"],
+        ["--sweep", "devices"],
+        ["--values", "0.5"],
+        ["--draws", "1"],
+    ],
 )
 def test_bad_requests_exit_2(cli, tmp_path, words):
     assert cli("figures", *words, "--out", tmp_path).code == 2

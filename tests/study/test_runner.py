@@ -40,7 +40,9 @@ def test_only_what_changed_runs_again(lab):
     save(replace(small(9), name=small(0).name), lab.instances / "0.json")
     assert new_runs(["quiet"]) == 1
     study = read_study(lab.out)
-    assert all(r.solution.instance_hash == study.instances[r.solution.instance].digest for r in study.runs)
+    assert all(
+        r.solution.instance_hash == study.instances[r.solution.instance].digest for r in study.runs
+    )
     with (lab.folder / "m.py").open("a") as file:
         file.write("# edited\n")
     assert new_runs(["quiet"]) == 3
@@ -50,7 +52,9 @@ def test_crashes_overruns_and_memory_become_results(lab):
     methods = lab.methods("segfault", "leave", "hang", "swell", "quiet")
     run_study([small(0)], methods, lab.out, Limits(time_limit=0.1), memory_gb=0.3, jobs=2)
     *failed, last = (run.solution for run in read_study(lab.out).runs)
-    for solution, word in zip(failed, ["SIGSEGV", "SystemExit", "time limit", "memory"], strict=True):
+    for solution, word in zip(
+        failed, ["SIGSEGV", "SystemExit", "time limit", "memory"], strict=True
+    ):
         assert (solution.status, word in solution.message) == ("error", True), solution
     assert last.status == "feasible"
 
@@ -66,7 +70,16 @@ def test_failures_are_shown_and_can_be_retried(cli, lab):
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_study_resumes_with_nothing_lost_or_doubled(cli, lab, stop):
-    words = ["run", lab.instances, "--methods", *lab.methods("slow"), "--seeds", "8", "--out", lab.out]
+    words = [
+        "run",
+        lab.instances,
+        "--methods",
+        *lab.methods("slow"),
+        "--seeds",
+        "8",
+        "--out",
+        lab.out,
+    ]
     process = subprocess.Popen(
         [sys.executable, "-m", "aircran", *words],
         stderr=subprocess.PIPE,

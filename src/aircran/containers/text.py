@@ -13,6 +13,7 @@ from ..errors import InputError
 from .variable import MAX_VALUES, Variable, complex_from
 
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
+_COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|%|"?sep=)')  # #VALUE! is a cell, not one
 _REAL = re.compile(r"(?<![a-z])(re|real)(?![a-z])", re.IGNORECASE)
 _IMAG = re.compile(r"(?<![a-z])(im|imag|imaginary)(?![a-z])", re.IGNORECASE)
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " "})
@@ -32,7 +33,7 @@ def csv_variable(path: Path) -> Variable:
     lines = [
         (number, line)
         for number, line in enumerate(text.splitlines(), 1)
-        if line.strip(' \t,;|"') and not re.match(r'\s*(#(?!N/A)|%|"?sep=)', line)
+        if line.strip(' \t,;|"') and not _COMMENT.match(line)
     ]
     if not any(re.search(r"\d", line) for _, line in lines):
         raise InputError("holds no numbers; write a row per antenna and a column per device")
@@ -73,12 +74,11 @@ def _number(cell: str) -> complex | None:
     text = re.sub(r"\s*([+-])\s*", r"\1", cell.strip("\"' ").lower()).replace("+-", "-")
     if text in _MISSING:
         return complex("nan")
+    text = re.sub(r"\s*\*?[ij](\s*\))?$", r"j\1", text).replace(",", ".")
+    if "_" in text or ("(" in text and "j" not in text):  # to a spreadsheet, (3.5) is negative
+        return None
     try:
-        return (
-            None
-            if "_" in text
-            else complex(re.sub(r"\s*\*?[ij](\s*\))?$", r"j\1", text).replace(",", "."))
-        )
+        return complex(text)
     except ValueError:
         return None
 
@@ -89,7 +89,8 @@ def _matrix(rows: list[Row]) -> tuple[Complexes, list[str]]:
     while len(rows) > 1 and _is_heading(rows[0].cells, rows[-1].cells):
         notes.append(f"line {rows[0].line} was read as a heading")
         header, rows = rows[0].cells, rows[1:]
-    while all(len(row.cells) > 1 and not row.cells[-1] for row in rows):
+    named = max((i + 1 for i, name in enumerate(header) if name), default=1)
+    while all(len(row.cells) > named and not row.cells[-1] for row in rows):
         rows = [Row(line, cells[:-1]) for line, cells in rows]
     skipped = 0
     while all(len(row.cells) > skipped + 1 for row in rows) and _are_labels(rows, skipped):
@@ -107,7 +108,7 @@ def _matrix(rows: list[Row]) -> tuple[Complexes, list[str]]:
 def _is_heading(cells: list[str], last: list[str]) -> bool:
     """A row of words, a title of another width, or the column numbers that pandas writes."""
     filled = [cell for cell in cells if cell]
-    words = [_number(cell) is None for cell in filled]
+    words = [_number(cell) is None and not cell.startswith("#") for cell in filled]
     narrower = len(filled) < len([cell for cell in last if cell]) and _number(last[0]) is not None
     counting = _counts(filled) and not all(cell.lstrip("-").isdigit() for cell in last if cell)
     return all(words) or (words[0] and narrower) or counting

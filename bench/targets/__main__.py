@@ -1,0 +1,27 @@
+"""The figures of docs/performance.md. Run with nothing else on the machine.
+
+`python -m bench.targets [NAME...]`. Seeds start at 9000, and none was used in tuning.
+"""
+
+import sys
+
+from . import exact, heuristics, overheads
+
+TARGETS = {
+    "steps": heuristics.steps,
+    "search": heuristics.search,
+    "large": heuristics.large,
+    "sdr": heuristics.sdr,
+    "frontier": exact.frontier,
+    "scip": exact.scip,
+    "threads": exact.threads,
+    "study": overheads.study,
+    "start-up": overheads.start_up,
+}
+
+if __name__ == "__main__":
+    if unknown := {*sys.argv[1:]} - TARGETS.keys():
+        sys.exit(f"unknown target {', '.join(unknown)}; use {', '.join(TARGETS)}")
+    for name in sys.argv[1:] or TARGETS:
+        print(f"\n## {name}", flush=True)
+        TARGETS[name]()
