@@ -11,7 +11,7 @@ from typing import Any
 import aircran
 
 LIBRARY = Path(__file__).resolve().parents[1] / "instances"
-RECORD = LIBRARY / "quality.record"
+RECORD = LIBRARY / "quality.json"
 FULL = bool(os.environ.get("AIRCRAN_BENCH_FULL"))
 
 

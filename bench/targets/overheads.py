@@ -7,7 +7,9 @@ from statistics import median
 
 from .measuring import process, row
 
-IDLE = "from aircran import Design\nidle = lambda instance, limits: Design([0] * 2, [0] * 4, [1] * 4)"
+IDLE = (
+    "from aircran import Design\nidle = lambda instance, limits: Design([0] * 2, [0] * 4, [1] * 4)"
+)
 
 
 def study() -> None:

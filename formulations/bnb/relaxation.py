@@ -12,7 +12,10 @@ from .box import Box
 from .moves import improve
 from .workspace import AP, Model, P, Q, V, Workspace, X
 
-MAX_STEPS = 16
+USUAL_STEPS = 16
+MAX_STEPS = 1000  # at very high SNR the relaxation is stiff, and splitting it unsolved is futile
+MAX_WORK = 2_000_000  # steps times devices cubed, since a node cannot be stopped
+UNSOLVED = 0.1  # share of the target between the relaxation's value and its bound
 ACCURACY = 0.5  # wanted of a bound that will not prune, as a share of its distance from the target
 
 
@@ -24,13 +27,15 @@ def relax(model: Model, box: Box, work: Workspace, target: float) -> tuple[float
     """
     _start(box, work)
     best = last = -np.inf
-    for step in range(MAX_STEPS):
+    for step in range(max(USUAL_STEPS, min(MAX_STEPS, MAX_WORK // len(box.devices) ** 3))):
         if step:
             improve(model, work)
         value = _multipliers(model, box, work)  # no bound of this box can exceed it
         last = lower_bound(model, box, work)
         best = max(best, last)
         if best >= target or value - best < ACCURACY * (target - value):
+            break
+        if step + 1 >= USUAL_STEPS and value - best < UNSOLVED * target:
             break
     return best, last
 

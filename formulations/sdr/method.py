@@ -16,7 +16,11 @@ def strengthen(
 ) -> tuple[Bound, list[TracePoint]]:
     """The best bound that the chain reaches from the plain one, and a trace point per round."""
     trace: list[TracePoint] = []
-    if bound.value < upper * (1.0 - limits.gap) and can_help(problem, upper) and not clock.expired():
+    if (
+        bound.value < upper * (1.0 - limits.gap)
+        and can_help(problem, upper)
+        and not clock.expired()
+    ):
         rounds = limits.iterations or CHAINS * ROUNDS
         for found in stronger_bounds(problem, bound.value, upper, rounds, clock):
             bound = found if found.value > bound.value else bound
