@@ -19,7 +19,7 @@ from ..study import read_study, run_study
 from .definitions import Curve, Experiment
 from .drawing import draw_curves
 
-DRAWS, KICKS, ROUNDS = 16, 1000, 1
+DRAWS, KICKS, ROUNDS = 12, 800, 1
 RESAMPLES = 2000
 
 

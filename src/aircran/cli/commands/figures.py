@@ -35,10 +35,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="of the swept parameter (default: 1 to 8 bits)",
     )
-    parser.add_argument("--draws", type=int, metavar="N", help="channel draws (default: 16)")
+    parser.add_argument("--draws", type=int, metavar="N", help="channel draws (default: 12)")
     parser.add_argument("--seed", type=int, metavar="N", help="of the first draw (default: 0)")
     parser.add_argument(
-        "--kicks", type=int, metavar="N", help="iterations of search (default: 1000)"
+        "--kicks", type=int, metavar="N", help="iterations of search (default: 800)"
     )
     parser.add_argument("--rounds", type=int, metavar="N", help="iterations of sdr (default: 1)")
     add_workers(parser, jobs=min(os.cpu_count() or 1, 8))
