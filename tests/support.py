@@ -3,12 +3,16 @@
 import itertools
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import minimize
 
 from aircran import InputError, Instance, generate
 from aircran.study import read_study
+
+
+ROOT = Path(__file__).parents[1]
 
 
 def unit_instance(channel, antennas, budget, name="unit"):

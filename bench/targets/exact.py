@@ -81,9 +81,9 @@ def scip() -> None:
 def threads() -> None:
     row("instance", "one thread s", "two threads s", "ratio")
     shown = 0
-    for case in fresh(12, devices=10, rrhs=2, antennas=4, bits_per_antenna=3):
-        one = solved(case, "bnb", time_limit=40.0)
-        if one.status == "optimal" and one.seconds > 5:
+    for case in fresh(16, devices=10, rrhs=2, antennas=4, bits_per_antenna=3):
+        one = solved(case, "bnb")
+        if one.seconds > 5:
             two = solved(case, "bnb", threads=2)
             row(case.name, one.seconds, two.seconds, one.seconds / two.seconds)
             if (shown := shown + 1) == 4:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
-from .arrays import number
+from .arrays import number, whole
 from .checker import check
 from .errors import InputError, UnavailableError
 from .instance import Instance
@@ -90,10 +90,10 @@ def judge(
         lower_bound=None if bound is None else number("lower_bound", bound),
         design=answer.design,
         seconds=seconds,
-        build_seconds=answer.build_seconds,
-        iterations=answer.iterations,
-        nodes=answer.nodes,
-        stop=answer.stop,
+        build_seconds=number("build_seconds", answer.build_seconds),
+        iterations=None if answer.iterations is None else whole("iterations", answer.iterations, 0),
+        nodes=None if answer.nodes is None else whole("nodes", answer.nodes, 0),
+        stop=None if answer.stop is None else str(answer.stop),
         instance_hash=instance.digest,
         certificate=answer.certificate,
         trace=tuple(p if isinstance(p, TracePoint) else TracePoint(*p) for p in answer.trace),

@@ -22,6 +22,7 @@ SILENT = Design(np.zeros(3), np.zeros(4), np.ones(4))  # its MSE is the number o
         (Answer(SILENT, 3.001), "error", None),
         (Answer(SILENT, float("nan")), "error", None),
         (replace(SILENT, transmit=np.ones(3)), "error", None),
+        (Answer(SILENT, iterations=2.5), "error", None),
         (None, "error", None),
     ],
 )
