@@ -11,7 +11,6 @@ from scipy.optimize import minimize
 from aircran import InputError, Instance, generate
 from aircran.study import read_study
 
-
 ROOT = Path(__file__).parents[1]
 
 

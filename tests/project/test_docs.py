@@ -30,7 +30,9 @@ def blocks(page, *languages):
     return [(language, code) for language, code in found if language in languages]
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if blocks(p, "sh", "python")], ids=lambda p: p.name
+)
 def test_every_command_runs(page, tmp_path):
     for folder in ("examples", "instances"):
         shutil.copytree(ROOT / folder, tmp_path / folder)

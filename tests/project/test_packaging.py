@@ -9,7 +9,11 @@ import pytest
 
 from support import ROOT
 
-SOURCES = {"src/aircran": "aircran", "formulations": "aircran/formulations", "instances": "aircran/instances"}
+SOURCES = {
+    "src/aircran": "aircran",
+    "formulations": "aircran/formulations",
+    "instances": "aircran/instances",
+}
 
 
 @pytest.fixture(scope="module")
@@ -40,13 +44,18 @@ def test_it_solves_away_from_the_checkout_with_nowhere_to_write(wheel, tmp_path)
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "site")
     (tmp_path / "file").touch()  # no folder can be made below a file, even by root
-    env = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": str(tmp_path / "file/cache")}
+    env = os.environ | {
+        "PYTHONPATH": str(tmp_path / "site"),
+        "NUMBA_CACHE_DIR": str(tmp_path / "file/cache"),
+    }
     script = (
         "import sys, aircran.cli.main as cli, aircran.formulations as f, aircran.instances as i;"
         "assert all('site' in m.__file__.split('/') for m in (cli, f, i)); cli.main(sys.argv[1:])"
     )
     command = [sys.executable, "-Bc", script, "solve", "paper-c4-1", "--method", "paper", "--json"]
-    result = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True, check=True)
+    result = subprocess.run(
+        command, cwd=tmp_path, env=env, capture_output=True, text=True, check=True
+    )
     assert json.loads(result.stdout)["status"] == "feasible"
     assert "compiling" in result.stderr
     assert not [*(tmp_path / "site").rglob("*.nb?")]

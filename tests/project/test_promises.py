@@ -41,7 +41,9 @@ def public_api():
 def test_the_public_api_and_flags_are_as_pinned():
     pinned, present = {*(HERE / "public_api.txt").read_text().splitlines()}, {*public_api()}
     assert pinned - present == set(), "released, so they must stay"
-    assert {line for line in present - pinned if not line.startswith("method ")} == set(), "pin these"
+    assert {line for line in present - pinned if not line.startswith("method ")} == set(), (
+        "pin these"
+    )
 
 
 @pytest.mark.parametrize("suffix", ["json", "mat", "npz"])
