@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..gap_split import STEPS
+from ..method import TIME_LIMIT
 from .analysis import Analysis
 from .measures import summary
 from .table import percent
@@ -99,6 +100,10 @@ def _cautions(analysis: Analysis) -> Iterator[str]:
     runs = analysis.study.runs
     if records := sum(len(case.new_records()) for case in analysis.cases):
         yield f"The study sets {_count(records, 'new record')} for the library."
+    cut = (r.solution.method for r in runs if r.solution.stop == TIME_LIMIT)
+    if schemes := Counter(m for m in cut if m.startswith(("paper", "equal-bits"))):
+        counts = "; ".join(f"{method} {n}" for method, n in schemes.items())
+        yield f"Runs of the scheme cut short by the time limit, at a cost in excess: {counts}."
     if failed := Counter(r.solution.method for r in runs if r.solution.status == "error"):
         yield f"Failed runs: {'; '.join(f'{method} {n}' for method, n in failed.items())}."
     if missing := {r.solution.method: None for r in runs if r.solution.status == "unavailable"}:
