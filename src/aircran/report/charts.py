@@ -36,7 +36,7 @@ def _label(name: str) -> str:
 def steps_chart(steps: Table) -> Chart | None:
     if not steps.rows:
         return None
-    figure, axes = new_figure("share of the scheme's MSE", "", 1.7 + 0.45 * len(steps.rows))
+    figure, axes = new_figure("share of the scheme's MSE", "", 1.9 + 0.45 * len(steps.rows))
     places, left = np.arange(len(steps.rows)), np.zeros(len(steps.rows))
     for index, column in enumerate(steps.columns[2:]):
         widths = np.array([row[2 + index] or 0.0 for row in steps.rows], float)
@@ -47,7 +47,7 @@ def steps_chart(steps: Table) -> Chart | None:
     axes.set_xlim(0, max(1.05 * left.max(), 0.01))
     axes.invert_yaxis()
     axes.xaxis.set_major_formatter(PercentFormatter(1.0))
-    legend_below(figure, 5)
+    legend_below(figure)
     return Chart("steps", "", "The five steps, as means over each suite.", figure)
 
 
@@ -92,6 +92,7 @@ def _profile(
         f"Dolan-Moré profile over the {len(cases)} instances that all these methods ran. Higher is "
         "better: the left end shows how often a method is fastest, the right how often it succeeds."
     )
+    note += " A method with no trace, such as scip, counts from the end of its run."
     return Chart(name, f"Performance profile: time to {goal}", note, figure)
 
 
