@@ -25,6 +25,11 @@ def test_generate_solve_and_check(cli, tmp_path, files):
     assert cli("check", files[1], solution).code == 1
 
 
+def test_a_list_may_begin_with_a_negative_number(cli, tmp_path):
+    path = cli("generate", "--devices", 2, "--power-dbm", "-10,0", "--out", tmp_path).out.strip()
+    assert load(path).power_w == pytest.approx([1e-4, 1e-3])
+
+
 def test_check_says_whether_a_bound_is_verified(cli, tmp_path, files):
     for method, words in (("sdr", "verified by its certificate"), ("bnb", "only claimed")):
         cli("solve", files[0], "--method", method, "--iterations", 2, "--out", tmp_path / "s.json")
