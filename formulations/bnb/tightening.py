@@ -8,7 +8,7 @@ from ..compiled import lean_kernel
 from ..kernels.linear import abs2
 from .bound import device_term, fill_table, spare_bits
 from .box import Box, Records
-from .workspace import AP, PIECES, Model, Workspace
+from .workspace import AP, PIECES, VERTICES, Model, Workspace
 
 SAFETY = 1e-7  # radians by which a cut sector is left wider, for the rounding of arccos near 0
 
@@ -37,7 +37,7 @@ def tighten(model: Model, box: Box, work: Workspace, slack: float) -> None:
 def _live_pieces(device: Records, hull: Floats, k: int, ceiling: float) -> tuple[int, int]:
     """The cuts that enclose every piece with a control point at or under the ceiling."""
     lowest = highest = device.vertex
-    for vertex in range(4 * PIECES + 1):
+    for vertex in range(VERTICES):
         if device_term(device, hull, k, vertex, device.chi) <= ceiling:
             lowest, highest = min(lowest, vertex), max(highest, vertex)
     return max(lowest - 1, 0) // 4, min(highest // 4 + 1, PIECES)

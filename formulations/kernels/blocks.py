@@ -10,7 +10,7 @@ from aircran.arrays import Complexes, Floats, Ints
 
 from ..compiled import kernel
 from .linear import abs2, backward, factorise, forward, gram_plus_identity
-from .problem import RHO
+from .problem import RHO, Point, Problem
 
 
 @kernel
@@ -125,3 +125,9 @@ def _solve_gram(rows: Complexes, x: Complexes) -> None:
     factorise(factor)
     forward(factor, x)
     backward(factor, x)
+
+
+def point_at(problem: Problem, b: Complexes, bits: Ints) -> Point:
+    """The design with these transmit scalars and bits, and the best receiver for them."""
+    m = best_receiver(problem.g, problem.gamma, b, bits)
+    return Point(b, m, bits, mse(problem.g, problem.gamma, b, m, bits))

@@ -13,7 +13,7 @@ from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 
 from ..builtin import builtin
 from ..clock import Clock
-from ..kernels.blocks import best_receiver, best_transmit, mse
+from ..kernels.blocks import best_transmit, point_at
 from ..kernels.problem import Point, Problem, scale, to_design
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
@@ -100,11 +100,8 @@ def _run(
 
 def _repaired(problem: Problem, model: Any) -> Point:
     """SCIP's receiver and bits, with the closed forms for the rest: feasible, and no worse."""
-    g, gamma, _, _ = problem
     m, bits = receiver_and_bits(model)
-    b = best_transmit(g, gamma, m, bits)
-    m = best_receiver(g, gamma, b, bits)
-    return Point(b, m, bits, mse(g, gamma, b, m, bits))
+    return point_at(problem, best_transmit(problem.g, problem.gamma, m, bits), bits)
 
 
 def _require() -> None:

@@ -48,10 +48,10 @@ def fit_noise(
 ) -> Noise:
     """The R that serves these prices best. `pools` carries binding allocations between calls."""
     g = problem.g.T
-    diagonal, blocks = np.ones(len(g)), {}
+    diagonal, blocks, affordable = np.ones(len(g)), {}, _affordable(problem)
     for rrh, rows in enumerate(slice(*pair) for pair in pairwise(problem.first.tolist())):
         size, budget = rows.stop - rows.start, int(problem.budget[rrh])
-        if _affordable(problem) and (top := top_class(size, budget, floors[rows].max())):
+        if affordable and (top := top_class(size, budget, floors[rows].max())):
             blocks[rrh] = rows, Allocations(floors[rows], budget, top, pools.get(rrh))
             diagonal[rows] = 0.9
         elif (most := budget - size + 1) < MAX_BITS:

@@ -1,1 +1,1 @@
-"""Our heuristic: iterated local search with the receiver eliminated."""
+"""Our heuristic: iterated local search over bits and phases."""

@@ -9,7 +9,7 @@ from aircran import TracePoint
 from aircran.arrays import Complexes, Ints
 
 from ..clock import Clock
-from ..kernels.blocks import best_receiver, mse
+from ..kernels.blocks import point_at
 from ..kernels.problem import MAX_BITS, Point, Problem, equal_bits, spend_budget
 from .walk import FINE, ROUGH, settle, walk
 
@@ -29,7 +29,7 @@ class Search:
         self._schedule, self._left = _schedule(len(problem.g)), 0
         self._most = np.full(problem.g.shape[1], MAX_BITS)
         bits = spend_budget(problem, equal_bits(problem), self._most)
-        self.best = self._point(np.ones(len(problem.g), np.complex128), bits)
+        self.best = point_at(problem, np.ones(len(problem.g), np.complex128), bits)
         # Row 0 is the walker, and row 1 the best it has met.
         self._b = np.array([self.best.b] * 2)
         self._bits, self._values = np.array([bits] * 2), np.full(2, np.inf)
@@ -42,7 +42,7 @@ class Search:
     def offer(self, b: Complexes, bits: Ints, alarm: Ints) -> None:
         """Take a design from elsewhere, and walk on from its local optimum if that is the best."""
         bits = spend_budget(self.problem, bits, self._most)  # moves keep the sum of bits
-        self._keep(self._point(b, bits))
+        self._keep(point_at(self.problem, b, bits))
         b, bits = b.copy(), bits.copy()
         value = self._settle(b, bits, True, ROUGH, alarm)
         if value < self._values[1]:
@@ -67,7 +67,7 @@ class Search:
         b, bits = self._b[1].copy(), self._bits[1].copy()
         by_receiver = len(b) > EXACT_POLISH_UP_TO
         self._settle(b, bits, by_receiver, 0.1 * ROUGH if by_receiver else FINE, alarm)
-        self._keep(self._point(b, bits))
+        self._keep(point_at(self.problem, b, bits))
 
     def _settle(
         self, b: Complexes, bits: Ints, by_receiver: bool, tolerance: float, alarm: Ints
@@ -81,11 +81,6 @@ class Search:
                 self._improved_at = self.kicks
             self.best = point
             self.trace.append(TracePoint(self.kicks, self._clock.elapsed(), point.mse))
-
-    def _point(self, b: Complexes, bits: Ints) -> Point:
-        g, gamma, _, _ = self.problem
-        m = best_receiver(g, gamma, b, bits)
-        return Point(b, m, bits, mse(g, gamma, b, m, bits))
 
 
 def _schedule(devices: int) -> Iterator[tuple[float, int]]:

@@ -59,6 +59,13 @@ def ints(field: str, values: object) -> Ints:
     return result
 
 
+def complex_from(real: NDArray[Any], imag: NDArray[Any]) -> Complexes:
+    """Unlike real + 1j * imag, it keeps signed zeros and infinities as they are."""
+    values = real.astype(np.complex128)
+    values.imag = imag
+    return values
+
+
 def one_each(name: str, value: object, count: int, what: str) -> Floats:
     """`count` numbers from one for all, or from one per `what`."""
     values = floats(name, value)

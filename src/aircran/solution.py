@@ -83,3 +83,9 @@ def relative_gap(mse: float | None, lower_bound: float | None) -> float | None:
     if not mse or lower_bound is None:
         return None
     return (mse - lower_bound) / mse
+
+
+def within_gap(mse: float | None, lower_bound: float | None, wanted: float) -> bool:
+    """Whether a bound proves an MSE optimal, to the wanted gap."""
+    gap = relative_gap(mse, lower_bound)
+    return gap is not None and gap <= wanted

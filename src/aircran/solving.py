@@ -12,7 +12,7 @@ from .errors import InputError, UnavailableError
 from .instance import Instance
 from .method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Answer, Limits, Method
 from .registry import as_method, load_method
-from .solution import Design, Solution, Status, TracePoint, relative_gap
+from .solution import Design, Solution, Status, TracePoint, within_gap
 
 MethodLike = str | Method | Callable[[Instance, Limits], Answer | Design]
 
@@ -112,8 +112,7 @@ def judge(
 def _status(mse: float | None, bound: float | None, wanted: float) -> Status:
     if mse is None:
         return "bound"
-    gap = relative_gap(mse, bound)
-    return "optimal" if gap is not None and gap <= wanted else "feasible"
+    return "optimal" if within_gap(mse, bound, wanted) else "feasible"
 
 
 @cache

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Complexes
-from ..containers.variable import Variable, complex_from
+from ..arrays import Complexes, complex_from
+from ..containers.variable import Variable
 from ..errors import InputError
 from ..instance import require_size
 from .choosing import ROLES, Axis, parse_selection

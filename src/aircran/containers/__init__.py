@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..disk.writing import StrPath
 from ..errors import InputError
+from . import numpy_files, text
 from .variable import Variable
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
@@ -51,10 +52,11 @@ def open_variables(path: StrPath) -> Iterator[dict[str, Variable]]:
 
 @contextmanager
 def _reader(path: Path, head: bytes) -> Iterator[list[Variable]]:
-    from . import hdf5, numpy_files, scipy_files, text
-
+    """The readers that need h5py or SciPy are imported only for their own formats."""
     suffix = path.suffix.lower()
     if _HDF5 in (head[:8], head[512:520]):
+        from . import hdf5
+
         with hdf5.variables(path, from_matlab=head.startswith(b"MATLAB")) as variables:
             yield variables
     elif head.startswith(b"\x93NUMPY"):
@@ -63,8 +65,12 @@ def _reader(path: Path, head: bytes) -> Iterator[list[Variable]]:
         with zipfile.ZipFile(path) as archive:
             yield numpy_files.npz_variables(archive)
     elif head.startswith((b"CDF\x01", b"CDF\x02")):
+        from . import scipy_files
+
         yield scipy_files.netcdf_variables(path)
     elif head.startswith(b"MATLAB") or (suffix == ".mat" and b"\0" in head[:4]):
+        from . import scipy_files
+
         yield scipy_files.mat_variables(path)
     elif head.startswith(b"\x80") or suffix in (".pkl", ".pickle", ".pt", ".pth"):
         raise InputError("is a pickle, which could run code; save the array with numpy.save")

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes
+from ..arrays import Complexes, complex_from
 from ..disk.reading import decode, read_bytes
 from ..errors import InputError
-from .variable import MAX_VALUES, Variable, complex_from
+from .variable import MAX_VALUES, Variable
 
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}
 _COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|%|"?sep=)')  # #VALUE! is a cell, not one

@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from ..arrays import complex_from
 from ..errors import InputError
 
 MAX_VALUES = 2**25  # 512 MB of complex numbers
@@ -60,12 +61,6 @@ def joined(values: NDArray[Any]) -> NDArray[Any]:
     """Complex numbers from records of a real and an imaginary field; other values as they are."""
     names = _part_names(values.dtype)
     return complex_from(values[names[0]], values[names[1]]) if names else values
-
-
-def complex_from(real: NDArray[Any], imag: NDArray[Any]) -> NDArray[np.complex128]:
-    values = real.astype(np.complex128)
-    values.imag = imag
-    return values
 
 
 def _part_names(dtype: np.dtype[Any]) -> tuple[str, str] | None:

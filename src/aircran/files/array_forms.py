@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import complex_from
 from ..containers import open_variables
-from ..containers.variable import Variable, complex_from
+from ..containers.variable import Variable
 from ..disk.reading import parse_json
 from ..disk.writing import StrPath, replacing, to_json
 from ..errors import InputError

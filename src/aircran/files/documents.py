@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from ..arrays import Complexes, floats, number, whole
+from ..arrays import Complexes, complex_from, floats, number, whole
 from ..errors import InputError
 from ..instance import Instance
 from ..solution import Design, Solution, Status, TracePoint
@@ -151,9 +151,7 @@ def _complex(document: Mapping[str, Any], key: str, ndim: int = 1) -> Complexes:
         raise InputError(
             f"{key}.real has shape {real.shape} but {key}.imag has {imag.shape}; make them agree"
         )
-    result = real.astype(np.complex128)
-    result.imag = imag
-    return result
+    return complex_from(real, imag)
 
 
 def _thinned(trace: Sequence[TracePoint]) -> Sequence[TracePoint]:

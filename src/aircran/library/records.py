@@ -10,7 +10,7 @@ from ..disk.writing import write_json
 from ..errors import InputError, naming
 from ..files.documents import solution_document, solution_from
 from ..method import DEFAULT_GAP
-from ..solution import Solution
+from ..solution import Solution, within_gap
 from .catalog import ROOT, instance_paths
 
 
@@ -23,8 +23,8 @@ class Record:
 
     @property
     def standing(self) -> str:
-        gap = self.solution.gap
-        return "proved" if gap is not None and gap <= DEFAULT_GAP else "open"
+        proved = within_gap(self.solution.mse, self.solution.lower_bound, DEFAULT_GAP)
+        return "proved" if proved else "open"
 
     @property
     def bound_by(self) -> str:

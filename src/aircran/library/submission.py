@@ -11,7 +11,8 @@ from filelock import FileLock
 from ..checker import Verdict, check
 from ..errors import InputError
 from ..files import load_instance
-from ..solution import Solution
+from ..method import DEFAULT_GAP
+from ..solution import Solution, within_gap
 from .baseline import write_tables
 from .catalog import ROOT, instance_paths
 from .records import Record, read_record, write_record
@@ -89,7 +90,7 @@ def _merged(
                 f"{new.instance}, {new.method}: with the record, {together.problems[0]}; "
                 "one of the two is false, so please report it"
             )
-        proved = Record(best, bounds).standing == "proved"
+        proved = within_gap(best.mse, best.lower_bound, DEFAULT_GAP)
         best = replace(best, status="optimal" if proved else "feasible")
     return Record(best, bounds), notes
 
@@ -104,5 +105,5 @@ def _beats(bound: float, old: float | None) -> bool:
 
 def _worth_keeping(bound: float, method: str, bounds: dict[str, float], mse: float | None) -> bool:
     """The best bound is, and so is a second method's proof of optimality."""
-    proves = Record(Solution("", "", "bound", mse, bound), {}).standing == "proved"
+    proves = within_gap(mse, bound, DEFAULT_GAP)
     return _beats(bound, bounds.get(method) if proves else max(bounds.values(), default=None))

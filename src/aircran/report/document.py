@@ -29,9 +29,8 @@ class Report:
                 for s in sentences
             )
         ]
-        for table in self.sections:
-            wanted = isinstance(table, Table) and table.name in ("quality", "gaps")
-            if wanted and isinstance(table, Table) and len(table.rows) <= MAX_ROWS_PRINTED:
+        for table in (each for each in self.sections if isinstance(each, Table)):
+            if table.name in ("quality", "gaps") and len(table.rows) <= MAX_ROWS_PRINTED:
                 parts.append(f"{table.title}\n\n{table.text()}")
         return "\n\n".join(parts)
 

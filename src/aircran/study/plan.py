@@ -4,7 +4,8 @@ import hashlib
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
-from typing import NamedTuple
+from itertools import groupby
+from typing import NamedTuple, cast
 
 from ..disk.writing import StrPath, to_json
 from ..errors import InputError
@@ -85,8 +86,10 @@ class Plan:
 
 
 def _instances(sources: Iterable[StrPath | Instance]) -> Iterator[tuple[str, Instance]]:
-    for source in sources:
-        if isinstance(source, Instance):
-            yield "given", source
+    # Names are expanded in runs, since each expansion lists the whole library.
+    for given, group in groupby(sources, lambda source: isinstance(source, Instance)):
+        if given:
+            yield from (("given", instance) for instance in cast("Iterable[Instance]", group))
         else:
-            yield from ((suite, load(path)) for suite, path in expand([source]))
+            paths = expand(cast("Iterable[StrPath]", group))
+            yield from ((suite, load(path)) for suite, path in paths)
