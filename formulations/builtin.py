@@ -1,5 +1,6 @@
 """What all methods here share: a clock, one BLAS thread, and a warm-up outside the timing."""
 
+import inspect
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -11,7 +12,7 @@ from aircran import Answer, Instance, Limits, Method, generate
 
 from .clock import Clock
 
-Run = Callable[[Instance, Limits, Clock], Answer]
+Run = Callable[..., Answer]  # takes an Instance, Limits and a Clock, then its options by keyword
 
 
 def builtin(
@@ -19,10 +20,15 @@ def builtin(
 ) -> Method:
     """A method that is prepared by `warm_up_with` iterations on a small instance."""
 
-    def timed(instance: Instance, limits: Limits) -> Answer:
+    def timed(instance: Instance, limits: Limits, **options: Any) -> Answer:
         clock = Clock(limits.time_limit)
         with one_blas_thread(), clock.catching_interrupts():
-            return run(instance, limits, clock)
+            return run(instance, limits, clock, **options)
+
+    # The referee reads a method's options from its signature.
+    own = inspect.signature(run)
+    parameters = [*own.parameters.values()]
+    timed.__signature__ = own.replace(parameters=parameters[:2] + parameters[3:])  # type: ignore[attr-defined]
 
     def warm_up() -> None:
         instance = generate(devices=3, rrhs=2, antennas=2, bits_per_antenna=3)

@@ -3,13 +3,13 @@
 The public API is what this module and the subpackages' `__all__` list.
 """
 
+from .channels.from_array import from_channel
 from .checker import Verdict, check
 from .errors import InputError, UnavailableError
-from .exporting import export_model
-from .files import load_solution, save
-from .from_array import from_channel
 from .gap_split import GapSplit, split_gap
 from .instance import Instance
+from .io.models import export_model
+from .io.native import load_solution, save
 from .library.catalog import load
 from .library.records import best_known
 from .method import Answer, Limits, Method

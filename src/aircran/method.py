@@ -56,6 +56,7 @@ class Answer:
     nodes: int | None = None
     stop: str | None = None
     trace: Sequence[TracePoint] = ()
+    solver_seconds: float | None = None  # inside the solver itself, without the modelling layer
 
 
 @dataclass(frozen=True)

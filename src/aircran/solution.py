@@ -39,7 +39,11 @@ class TracePoint(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Solution:
-    """A method's answer. `seconds` includes `build_seconds`, the time spent building a model."""
+    """A method's answer.
+
+    `seconds` includes `build_seconds`, the time spent building a model, and `solver_seconds`, the
+    time that an outside solver reports for its own work.
+    """
 
     instance: str
     method: str
@@ -56,6 +60,7 @@ class Solution:
     instance_hash: str | None = None
     certificate: Mapping[str, Any] | None = None
     trace: tuple[TracePoint, ...] = ()
+    solver_seconds: float | None = None
 
     @property
     def gap(self) -> float | None:

@@ -82,7 +82,7 @@ def judge(
         answer = Answer(answer)
     if not isinstance(answer, Answer):
         raise TypeError(f"a method returns a Design or an Answer, not {type(answer).__name__}")
-    bound = answer.lower_bound
+    bound, inside = answer.lower_bound, answer.solver_seconds
     solution = Solution(
         instance.name,
         method,
@@ -97,6 +97,7 @@ def judge(
         instance_hash=instance.digest,
         certificate=answer.certificate,
         trace=tuple(p if isinstance(p, TracePoint) else TracePoint(*p) for p in answer.trace),
+        solver_seconds=None if inside is None else number("solver_seconds", inside),
     )
     if answer.design is None and bound is None:
         return solution

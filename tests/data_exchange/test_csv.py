@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from aircran import InputError
-from aircran.containers import open_variables
+from aircran.io.readers import open_variables
 
 EXPECTED = [[1.5 + 2j, -0.25 - 1e-3j], [3, -4.5j]]
 CLEAN = "1.5+2i,-0.25-1e-3i\n3,-4.5i\n"

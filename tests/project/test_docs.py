@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from aircran import check, generate
-from aircran.files.documents import instance_from, solution_from
+from aircran.io.native.documents import instance_from, solution_from
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from aircran import InputError, TracePoint, load, load_solution, save, solve
-from aircran.disk import reading
-from aircran.disk.writing import file_stem, replacing
-from aircran.files.documents import instance_document, solution_document
+from aircran.io import reading
+from aircran.io.native.documents import instance_document, solution_document
+from aircran.io.writing import file_stem, replacing
 from support import AWKWARD
 
 INSTANCE = replace(AWKWARD["uneven"], name="café")

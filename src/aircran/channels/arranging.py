@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Complexes, complex_from
-from ..containers.variable import Variable
 from ..errors import InputError
 from ..instance import require_size
+from ..io.readers.variable import Variable
 from .choosing import ROLES, Axis, parse_selection
 
 MAX_SAMPLES = 100_000

@@ -3,9 +3,9 @@
 import shlex
 from collections.abc import Sequence
 
-from ..containers.variable import Variable
 from ..errors import InputError
 from ..instance import MAX_ANTENNAS, MAX_DEVICES
+from ..io.readers.variable import Variable
 
 ROLES = ("sample", "rrh", "antenna", "device", "complex")  # in the order of the arranged array
 MAX_LISTED = 30

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Complexes, number
-from ..containers import open_variables
-from ..disk.writing import StrPath, file_stem
 from ..errors import InputError, naming
-from ..from_array import from_channel
 from ..instance import MAX_SNR_DB, Instance
+from ..io.readers import open_variables
+from ..io.writing import StrPath, file_stem
 from ..units import decibels
 from .arranging import Channels, arrange
 from .choosing import Axis, choose_variable, parse_axes
+from .from_array import from_channel
 
 # A device 1 m from an RRH has 85 dB in the paper's scenario, and one at 1 km has -5 dB.
 PLAUSIBLE_DB = (-25.0, 100.0)

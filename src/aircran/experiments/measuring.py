@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats, whole
-from ..disk.writing import StrPath, write_text
 from ..errors import UnavailableError
 from ..instance import Instance
+from ..io.writing import StrPath, write_text
 from ..method import Limits
 from ..plotting import save_figure
 from ..report.table import Cell, csv_text

@@ -5,8 +5,8 @@ from typing import Any
 
 from tabulate import tabulate
 
-from ..disk.writing import write_text
-from ..files import load_instance
+from ..io.native import load_instance
+from ..io.writing import write_text
 from ..markup import markdown
 from .catalog import ROOT, instance_paths, suites
 from .records import read_record

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
 
-from ..disk.writing import StrPath
 from ..errors import InputError
-from ..files import load_instance
 from ..instance import Instance
+from ..io.native import load_instance
+from ..io.writing import StrPath
 
 ROOT = Path(str(files("aircran.instances")))
 SUITE_ORDER = ("tiny", "small", "paper", "dense", "stress", "large")

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..checker import TOLERANCE, check
-from ..disk.reading import decode, read_bytes
-from ..disk.writing import write_text
-from ..files import load_instance, save
+from ..io.native import load_instance, save
+from ..io.reading import decode, read_bytes
+from ..io.writing import write_text
 from .baseline import generated_files, write_tables
 from .catalog import ROOT, instance_paths, suites
 from .records import read_record

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..arrays import number
-from ..disk.reading import read_json
-from ..disk.writing import write_json
 from ..errors import InputError, naming
-from ..files.documents import solution_document, solution_from
+from ..io.native.documents import solution_document, solution_from
+from ..io.reading import read_json
+from ..io.writing import write_json
 from ..method import DEFAULT_GAP
 from ..solution import Solution, within_gap
 from .catalog import ROOT, instance_paths

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Complexes, Floats
-from ..disk.reading import decode, read_bytes
 from ..errors import InputError, naming
 from ..instance import Instance
+from ..io.reading import decode, read_bytes
 from ..scenario import generate
 
 # Significant digits kept, so that last-digit differences between maths libraries change nothing.

@@ -10,7 +10,7 @@ from filelock import FileLock
 
 from ..checker import Verdict, check
 from ..errors import InputError
-from ..files import load_instance
+from ..io.native import load_instance
 from ..method import DEFAULT_GAP
 from ..solution import Solution, within_gap
 from .baseline import write_tables

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import jinja2
 
-from ..disk.writing import StrPath, write_text
 from ..errors import InputError
+from ..io.writing import StrPath, write_text
 from ..markup import markdown
 from ..plotting import rendered, save_figure
 from ..study import read_study

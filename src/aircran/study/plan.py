@@ -7,9 +7,9 @@ from dataclasses import asdict, replace
 from itertools import groupby
 from typing import NamedTuple, cast
 
-from ..disk.writing import StrPath, to_json
 from ..errors import InputError
 from ..instance import Instance
+from ..io.writing import StrPath, to_json
 from ..library.catalog import expand, load
 from ..method import Limits
 from ..registry import method_file

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from ..disk.writing import StrPath
 from ..errors import naming
-from ..files.documents import solution_from
 from ..instance import Instance
+from ..io.native.documents import solution_from
+from ..io.writing import StrPath
 from ..solution import Solution
 from .store import reading
 

@@ -13,9 +13,9 @@ import psutil
 from tqdm import tqdm
 
 from ..arrays import number, whole
-from ..disk.writing import StrPath
 from ..errors import InputError
 from ..instance import Instance
+from ..io.writing import StrPath
 from ..method import Limits
 from . import executors
 from .plan import Plan

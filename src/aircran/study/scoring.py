@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from ..disk.writing import StrPath
 from ..errors import InputError
-from ..files.documents import solution_document
 from ..instance import Instance
+from ..io.native.documents import solution_document
+from ..io.writing import StrPath
 from ..library.catalog import expand, instance_paths, load
 from ..method import DEFAULT_GAP, Answer
 from ..solution import Solution

@@ -13,10 +13,10 @@ from typing import Any, NamedTuple
 
 from filelock import FileLock, Timeout
 
-from ..disk.writing import StrPath, to_json
 from ..errors import InputError
-from ..files.documents import instance_document, instance_from
 from ..instance import Instance
+from ..io.native.documents import instance_document, instance_from
+from ..io.writing import StrPath, to_json
 from .task import Outcome
 
 FILE_NAME = "results.sqlite"

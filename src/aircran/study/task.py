@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from ..disk.writing import to_json
 from ..errors import UnavailableError
-from ..files.documents import solution_document
 from ..instance import Instance
+from ..io.native.documents import solution_document
+from ..io.writing import to_json
 from ..method import Limits
 from ..solution import Solution
 from ..solving import prepare, run_method

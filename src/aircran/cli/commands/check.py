@@ -3,7 +3,7 @@
 import argparse
 
 from ...checker import check
-from ...files import load_solution
+from ...io.native import load_solution
 from ...library.catalog import load
 
 

@@ -8,9 +8,9 @@ import argparse
 from pathlib import Path
 
 from ...errors import InputError, naming
-from ...exporting import MODEL_FORMATS, MODELS, export_model
-from ...files import load_solution, read_document, save
-from ...files.documents import SOLUTION_FORMAT
+from ...io.models import MODEL_FORMATS, MODELS, export_model
+from ...io.native import load_solution, read_document, save
+from ...io.native.documents import SOLUTION_FORMAT
 from ...library.catalog import load
 
 _DATA_FORMATS = (".json", ".gz", ".mat", ".npz")

@@ -3,7 +3,7 @@
 import argparse
 
 from ...arrays import whole
-from ...files import save_new
+from ...io.native import save_new
 from ...scenario import generate
 from ..options import add_scenario, scenario_from
 

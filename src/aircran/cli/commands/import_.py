@@ -7,7 +7,7 @@ holds and shows a command to adapt. Indices count from 0.
 import argparse
 import sys
 
-from ...files import save_new
+from ...io.native import save_new
 from ...markup import one_line
 from ..options import add_scenario, numbers, scenario_from
 

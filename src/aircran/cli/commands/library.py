@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from ...disk.writing import to_json
 from ...errors import InputError
+from ...io.writing import to_json
 from ..options import add_library, library_from
 
 

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ...files import load_solution
+from ...io.native import load_solution
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

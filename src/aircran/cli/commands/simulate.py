@@ -8,9 +8,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import get_args
 
-from ...disk.writing import to_json
 from ...errors import InputError, naming
-from ...files import load_solution
+from ...io.native import load_solution
+from ...io.writing import to_json
 from ...library.catalog import load
 from ...simulation import Quantiser, simulate
 

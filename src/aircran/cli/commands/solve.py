@@ -6,11 +6,11 @@ import sys
 from contextlib import redirect_stdout
 from pathlib import Path
 
-from ...disk.writing import file_stem, to_json
 from ...errors import InputError
-from ...files import save
-from ...files.documents import solution_document
 from ...instance import Instance
+from ...io.native import save
+from ...io.native.documents import solution_document
+from ...io.writing import file_stem, to_json
 from ...library.catalog import load
 from ...method import INTERRUPTED
 from ...solving import run_method

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from ...files import load_solution
+from ...io.native import load_solution
 from ...solution import Solution
 from ..options import add_library, library_from
 

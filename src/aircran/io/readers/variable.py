@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import complex_from
-from ..errors import InputError
+from ...arrays import complex_from
+from ...errors import InputError
 
 MAX_VALUES = 2**25  # 512 MB of complex numbers
 

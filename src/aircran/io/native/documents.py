@@ -5,10 +5,10 @@ from typing import Any, get_args
 
 import numpy as np
 
-from ..arrays import Complexes, complex_from, floats, number, whole
-from ..errors import InputError
-from ..instance import Instance
-from ..solution import Design, Solution, Status, TracePoint
+from ...arrays import Complexes, complex_from, floats, number, whole
+from ...errors import InputError
+from ...instance import Instance
+from ...solution import Design, Solution, Status, TracePoint
 
 INSTANCE_FORMAT = "aircran-instance"
 SOLUTION_FORMAT = "aircran-solution"
@@ -16,7 +16,7 @@ VERSION = 1
 MAX_TRACE_POINTS = 200
 MAX_NESTING = 32
 
-_NUMBERS = ("mse", "lower_bound", "seconds", "build_seconds")
+_NUMBERS = ("mse", "lower_bound", "seconds", "build_seconds", "solver_seconds")
 _COUNTS = ("iterations", "nodes")
 _TEXTS = ("stop", "message", "instance_hash")
 
@@ -64,7 +64,7 @@ def solution_document(solution: Solution) -> dict[str, Any]:
         "bits": design and design.bits.tolist(),
         "seconds": solution.seconds,
     }
-    for key in ("build_seconds", *_COUNTS, *_TEXTS, "certificate"):
+    for key in ("build_seconds", "solver_seconds", *_COUNTS, *_TEXTS, "certificate"):
         if (value := getattr(solution, key)) is not None:
             document[key] = value
     if solution.trace:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..disk.writing import StrPath
-from ..errors import InputError
+from ...errors import InputError
+from ..writing import StrPath
 from . import numpy_files, text
 from .variable import Variable
 

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..disk.reading import read_json
-from ..disk.writing import StrPath, file_stem, write_json
-from ..errors import InputError, naming
-from ..instance import Instance
-from ..solution import Solution
+from ...errors import InputError, naming
+from ...instance import Instance
+from ...solution import Solution
+from ..reading import read_json
+from ..writing import StrPath, file_stem, write_json
 from .array_forms import SUFFIXES, read_arrays, write_arrays
 from .documents import instance_document, instance_from, solution_document, solution_from
 

@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import complex_from
-from ..containers import open_variables
-from ..containers.variable import Variable
-from ..disk.reading import parse_json
-from ..disk.writing import StrPath, replacing, to_json
-from ..errors import InputError
+from ...arrays import complex_from
+from ...errors import InputError
+from ..readers import open_variables
+from ..readers.variable import Variable
+from ..reading import parse_json
+from ..writing import StrPath, replacing, to_json
 from .documents import INSTANCE_FORMAT, SOLUTION_FORMAT, VERSION
 
 SUFFIXES = (".mat", ".npz")
@@ -28,6 +28,7 @@ _NUMBERS = (
     "lower_bound",
     "seconds",
     "build_seconds",
+    "solver_seconds",
     "iterations",
     "nodes",
 )

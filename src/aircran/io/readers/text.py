@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, complex_from
-from ..disk.reading import decode, read_bytes
-from ..errors import InputError
+from ...arrays import Complexes, complex_from
+from ...errors import InputError
+from ..reading import decode, read_bytes
 from .variable import MAX_VALUES, Variable
 
 _MISSING = {"", "na", "n/a", "#n/a", "null", "none"}

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from .disk.writing import StrPath, replacing
-from .errors import InputError
-from .instance import Instance
-from .registry import load_hook
+from ..errors import InputError
+from ..instance import Instance
+from ..registry import load_hook
+from .writing import StrPath, replacing
 
 MODELS = ("scip", "scip-literal")
 MODEL_FORMATS = {".nl": "nl", ".gms": "gams"}

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Floats, Ints, complexes, ints, number, one_each, whole
-from .errors import InputError
-from .instance import Instance
-from .scenario import Scenario
-from .units import watts
+from ..arrays import Floats, Ints, complexes, ints, number, one_each, whole
+from ..errors import InputError
+from ..instance import Instance
+from ..scenario import Scenario
+from ..units import watts
 
 
 def from_channel(

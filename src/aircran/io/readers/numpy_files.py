@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.lib import format as npy
 
-from ..errors import InputError
+from ...errors import InputError
 from .variable import Kind, Slices, Variable, joined, kind_of
 
 

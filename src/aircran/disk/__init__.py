@@ -1,1 +1,0 @@
-"""Reading and writing bytes, text and JSON, whatever they stand for."""
