@@ -3,11 +3,13 @@
 No method shares this code, and it calls no solver.
 """
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from .arrays import number
 from .certificate.bound import certified_bound
 from .errors import InputError
 from .instance import Instance
@@ -55,17 +57,25 @@ class Verdict:
 
 def mean_squared_error(instance: Instance, design: Design) -> float:
     """sum_k |m^H h_k b_k - 1|^2 + m^H (sigma^2 I + Omega) m, as in the paper."""
-    h, b, m = instance.channel, design.transmit, design.receive
+    sigma = np.sqrt(instance.noise_power_w)
     with np.errstate(over="ignore", invalid="ignore"):
-        received_w = np.abs(h) ** 2 @ np.abs(b) ** 2 + instance.noise_power_w
-        quantisation_w = 3 * received_w * 2.0 ** (-2.0 * design.bits)
-        misalignment = np.abs(m.conj() @ h * b - 1) ** 2
-        noise = (instance.noise_power_w + quantisation_w) * np.abs(m) ** 2
+        # Amplitudes are taken over sigma before they are squared, so that no power underflows.
+        heard, m = instance.channel * design.transmit / sigma, design.receive * sigma
+        received = (np.abs(heard) ** 2).sum(axis=1) + 1
+        quantisation = 3 * received * 2.0 ** (-2.0 * design.bits)
+        misalignment = np.abs(m.conj() @ heard - 1) ** 2
+        noise = (1 + quantisation) * np.abs(m) ** 2
         return float(misalignment.sum() + noise.sum())
 
 
-def check(instance: Instance, solution: Solution | Design) -> Verdict:
-    """Recompute feasibility, the MSE and any certificate, and compare them with what is stated."""
+def check(instance: Instance, solution: Solution | Design, *, work_limit: float = 1.0) -> Verdict:
+    """Recompute feasibility, the MSE and any certificate, and compare them with what is stated.
+
+    A certificate that asks for more than `work_limit` times the default limit on work, which is
+    some minutes, is refused.
+    """
+    if work_limit != math.inf and number("the work limit", work_limit) <= 0:
+        raise InputError(f"the work limit is {work_limit:g}; give a positive multiple")
     if isinstance(solution, Design):
         solution = Solution(instance.name, "", "feasible", design=solution)
     problems: list[str] = []
@@ -75,14 +85,18 @@ def check(instance: Instance, solution: Solution | Design) -> Verdict:
     certified = None
     if solution.certificate is not None:
         try:
-            certified = certified_bound(instance, solution.certificate)
+            certified = certified_bound(instance, solution.certificate, work_limit)
         except InputError as error:
-            problems.append(f"the certificate is invalid: {error}")
+            problems.append(f"the certificate is refused: {error}")
+
+    if mse is not None and certified is not None and certified > mse * (1 + TOLERANCE):
+        problems.append(f"the certificate proves {certified:.12g}, above the design's MSE")
+        certified = None
 
     stated = solution.lower_bound
     if stated is None:
         return Verdict(mse, None, "none", certified, tuple(problems))
-    if mse is not None and stated > mse * (1 + TOLERANCE):
+    if mse is not None and not stated <= mse * (1 + TOLERANCE):
         problems.append(f"the lower bound {stated:.12g} is above the design's MSE {mse:.12g}")
         return Verdict(mse, stated, "refuted", certified, tuple(problems))
     verified = certified is not None and stated <= certified * (1 + TOLERANCE)
@@ -105,7 +119,7 @@ def _check_design(instance: Instance, solution: Solution, problems: list[str]) -
     if not np.isfinite(mse):
         problems.append("the MSE overflows")
         return None
-    if solution.mse is not None and abs(solution.mse - mse) > STATED_MSE_TOLERANCE * mse:
+    if solution.mse is not None and not abs(solution.mse - mse) <= STATED_MSE_TOLERANCE * mse:
         problems.append(f"the stated mse {solution.mse:.12g} is not the design's {mse:.12g}")
     return mse
 
@@ -125,9 +139,10 @@ def _misfits(instance: Instance, design: Design) -> list[str]:
 def _violations(instance: Instance, design: Design) -> list[str]:
     with np.errstate(over="ignore"):
         power_w = np.abs(design.transmit) ** 2
+        share = (np.abs(design.transmit) / np.sqrt(instance.power_w)) ** 2
     problems = [
         f"device {k} transmits {power_w[k]:.9g} W, over its power of {instance.power_w[k]:.9g} W"
-        for k in np.flatnonzero(power_w > instance.power_w * (1 + TOLERANCE))
+        for k in np.flatnonzero(share > 1 + TOLERANCE)
     ]
     problems += [
         f"antenna {n} has {design.bits[n]} bits, under the least of 1"

@@ -69,7 +69,9 @@ class Instance:
     def snr(self) -> Floats:
         """Signal-to-noise ratio of each antenna (row) and device (column) at full power."""
         with np.errstate(over="ignore"):
-            snr: Floats = np.abs(self.channel) ** 2 * self.power_w / self.noise_power_w
+            snr: Floats = (
+                np.abs(self.channel) * np.sqrt(self.power_w) / self.noise_power_w**0.5
+            ) ** 2
         return snr
 
     @cached_property

@@ -5,14 +5,28 @@ import argparse
 from ...checker import check
 from ...io.native import load_solution
 from ...library.catalog import load
+from ...progress import showing_progress
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help="a file or a library name")
     parser.add_argument("solution", metavar="SOLUTION", help="a solution file")
+    add_work_limit(parser)
+
+
+def add_work_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--work-limit",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="let a certificate ask for X times the default work, which is some minutes",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
-    verdict = check(load(args.instance), load_solution(args.solution))
+    instance, solution = load(args.instance), load_solution(args.solution)
+    with showing_progress():
+        verdict = check(instance, solution, work_limit=args.work_limit)
     print(verdict)
     return 0 if verdict.ok else 1
