@@ -1,57 +1,75 @@
 """The default method: the best design and the best bound that the time allows."""
 
 import math
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from aircran import Answer, Instance, Limits, TracePoint
-from aircran.method import CONVERGED, GAP_REACHED, ITERATION_LIMIT
+from aircran.method import CONVERGED, GAP_REACHED, ITERATION_LIMIT, TIME_LIMIT
 
 from .bnb.proof import prove
 from .builtin import builtin
 from .clock import Clock
 from .kernels.problem import scale, to_design
-from .sdr.chain import plain_bound
-from .sdr.method import strengthen
+from .sdr.campaign import Campaign
+from .sdr.chain.rounds import plain_bound
+from .sdr.method import KICKS, by_chain, suits_the_chain
 from .search.annealing import Search
 from .search.method import start_search
+from .stopping import show_progress
 
-# Branch and bound is for few devices and the chain of semidefinite bounds for many. In between,
-# both get a turn. The sizes are devices plus a share of the antennas, whose bits are branched on.
+# `bnb` competes with the semidefinite tree up to this size: devices plus a share of the antennas,
+# whose bits it branches on.
 ANTENNA_WEIGHT = 1 / 6
-TREE_FIRST_UP_TO = 15
-TREE_UP_TO = 22
+BNB_UP_TO = 15
+KICKS_AT_ONCE = 256  # between looks at the gap
+NODE_EFFORT = 50.0  # of the semidefinite tree, that counts as one iteration
+
+Step = tuple[Callable[[Clock], None], float]  # and its share of the time that is left
 
 
 class _Progress:
-    """The best design and bound so far, and their history."""
+    """The best design and bound so far, their history, and the steps that improve them."""
 
     def __init__(self, search: Search, limits: Limits, clock: Clock) -> None:
-        self.search, self.limits, self.clock = search, limits, clock
+        self.search, self.limits = search, limits
         self.certified = plain_bound(search.problem, clock.share(0.4))
-        self.bound, self.nodes = self.certified.value, 0
+        self.bound, self.bnb_bound, self.nodes = self.certified.value, 0.0, 0
         self.bounds = [TracePoint(0, clock.elapsed(), None, self.bound)]
+        self.campaign: Campaign | None = None
 
     @property
     def proved(self) -> bool:
         return self.bound >= self.search.best.mse * (1.0 - self.limits.gap)
 
-    def walk(self, share: float, kicks: float = math.inf) -> None:
-        kicks = min(kicks, (self.limits.iterations or math.inf) - self.search.kicks)
-        self.clock.share(share).watch(lambda alarm: self.search.run(kicks, alarm))
+    def glance(self, clock: Clock) -> None:
+        self.walk(clock, self.search.problem.g.size)
 
-    def chain(self, share: float) -> None:
-        self.certified, trace = strengthen(
-            self.search.problem,
-            self.certified,
-            self.search.best.mse,
-            self.limits,
-            self.clock.share(share),
-        )
+    def settle(self, clock: Clock) -> None:
+        self.walk(clock, KICKS * self.search.problem.g.size)
+
+    def walk(self, clock: Clock, kicks: float = math.inf) -> None:
+        end = min(self.search.kicks + kicks, self.limits.iterations or math.inf)
+        while self.search.kicks < end and not (
+            self.proved or self.search.exhausted or clock.expired()
+        ):
+            clock.watch(partial(self.search.run, min(end - self.search.kicks, KICKS_AT_ONCE)))
+            show_progress(self.search.best.mse, self.bound)
+
+    def chain(self, clock: Clock) -> None:
+        problem, upper = self.search.problem, self.search.best.mse
+        self.certified, trace = by_chain(problem, self.certified, upper, self.limits, clock)
         self._record(trace)
 
-    def tree(self, share: float) -> None:
-        trace = [*prove(self.search, self.limits, self.clock.share(share))]
-        self.nodes += trace[-1].iteration
+    def semidefinite_tree(self, clock: Clock) -> None:
+        effort = NODE_EFFORT * (self.limits.iterations or math.inf)
+        self.campaign = self.campaign or Campaign(self.search, self.certified, self.limits, effort)
+        self.campaign.run(clock)
+        self._record(self.campaign.trace)
+
+    def bnb(self, clock: Clock) -> None:
+        trace = [*prove(self.search, self.limits, clock)]
+        self.nodes, self.bnb_bound = self.nodes + trace[-1].iteration, trace[-1].lower_bound or 0.0
         self._record(trace)
 
     def trace(self) -> list[TracePoint]:
@@ -69,32 +87,55 @@ class _Progress:
                 self.bounds.append(point._replace(mse=None))
 
 
+def _plan(progress: _Progress) -> Iterator[Step]:
+    """The steps in order. It is resumed after each, and so can look at what that gave."""
+    devices, antennas = progress.search.problem.g.shape
+    if devices + ANTENNA_WEIGHT * antennas <= BNB_UP_TO:
+        # Either tree can be a hundred times quicker than the other, so each gets a trial.
+        yield progress.glance, 0.15
+        yield progress.bnb, 0.1
+        yield progress.semidefinite_tree, 0.15
+        if progress.limits.iterations is None:  # which the trials have used up
+            trees = [progress.semidefinite_tree, progress.bnb]
+            leader, other = trees[::-1] if progress.bnb_bound >= progress.bound else trees
+            yield leader, 0.9
+            yield other, 1.0
+    elif suits_the_chain(progress.search.problem):
+        yield progress.walk, 0.15
+        yield progress.chain, 0.9
+    else:
+        yield progress.settle, 0.15
+        yield progress.semidefinite_tree, 1.0
+    yield progress.walk, 1.0
+
+
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
-    problem = scale(instance)
-    progress = _Progress(start_search(problem, limits.seed, clock.share(0.5)), limits, clock)
-    size = instance.device_count + ANTENNA_WEIGHT * instance.antenna_count
-    few = size <= TREE_FIRST_UP_TO
-    for step, share in (
-        (partial(progress.walk, kicks=problem.g.size) if few else progress.walk, 0.15),
-        (progress.tree, 0.9 if few else 0.0),
-        (progress.chain, 0.9),
-        (progress.tree, 1.0 if not few and size <= TREE_UP_TO else 0.0),
-        (progress.walk, 1.0),
-    ):
-        if share and not (progress.proved or clock.expired()):
-            step(share)
+    progress = _Progress(
+        start_search(scale(instance), limits.seed, clock.share(0.5)), limits, clock
+    )
+    certified = None
+    for step, share in _plan(progress):
+        if progress.proved or clock.expired():
+            break
+        if step == progress.walk and progress.campaign:  # written while there is time for it
+            certified = progress.campaign.result()
+        step(clock.share(share))
+    campaign = progress.campaign
     if progress.proved:
         stop = GAP_REACHED
     elif clock.expired():
         stop = clock.reason()
+    elif limits.iterations:
+        stop = ITERATION_LIMIT
     else:
-        stop = ITERATION_LIMIT if limits.iterations else CONVERGED
+        stop = (campaign.obstacle or TIME_LIMIT) if campaign else CONVERGED
+    certified = certified or (campaign.result() if campaign else progress.certified)
     return Answer(
         to_design(instance, progress.search.best),
         progress.bound,
-        progress.certified.certificate,
+        certified.certificate,
         iterations=progress.search.kicks,
-        nodes=progress.nodes or None,
+        nodes=progress.nodes + (campaign.nodes if campaign else 0) or None,
         stop=stop,
         trace=progress.trace(),
     )

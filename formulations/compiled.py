@@ -35,7 +35,18 @@ def inlined_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def inner_kernel(function: Function) -> Function:
+    """A lean kernel that only other kernels may call. With no way in from Python, which would
+    crash, it compiles several times as fast."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
+def pasted_kernel(function: Function) -> Function:
+    """A part of one kernel, pasted into it. Each level of real calls compiles all below it again."""
+    return _compile(function, _nrt=False, inline="always")
+
+
+def _compile(function: Function, **options: bool | str) -> Function:
     folder = _cache_folder(Path(inspect.getfile(function)).parent)
     # Options left unsaid would be inherited from whichever kernel calls this one first.
     options = {
@@ -43,6 +54,7 @@ def _compile(function: Function, **options: bool) -> Function:
         "forceinline": False,
         "nogil": True,
         "no_cfunc_wrapper": True,
+        "no_cpython_wrapper": False,
     } | options
     options["cache"] = bool(folder)
     users_setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
@@ -83,7 +95,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         self.announced = True
         kept = _cache_folder(Path(inspect.getfile(function)).parent)
         when = "first run only" if kept else "set NUMBA_CACHE_DIR to a writable folder to keep it"
-        print(f"aircran: compiling, under a minute ({when})", file=sys.stderr, flush=True)
+        print(f"aircran: compiling, a minute or two ({when})", file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:
         """Nothing to add."""

@@ -69,6 +69,23 @@ def _score_antenna(span: Records, antenna: Records, top: int) -> float:
 
 
 @lean_kernel
+def _has_amplitudes(span: Records, device: Records) -> bool:
+    return bool(span.high - span.low > NARROWEST * (span.high + min(np.sqrt(device.lam), 1.0)))
+
+
+@lean_kernel
+def is_point(box: Box, work: Workspace) -> bool:
+    """Whether every range is too narrow to split."""
+    for k in range(len(box.devices)):
+        if box.devices[k].half > NARROWEST or _has_amplitudes(box.devices[k], work.devices[k]):
+            return False
+    for antenna in box.antennas:  # noqa: SIM110 (compiled code has no generators)
+        if antenna.fewest < antenna.most:
+            return False
+    return True
+
+
+@lean_kernel
 def split(box: Box, work: Workspace, other: Box) -> bool:
     """Leave one half in `box` and put the other in `other`. False if the box is a point."""
     best, kind, index = -1.0, -1, 0
@@ -76,8 +93,7 @@ def split(box: Box, work: Workspace, other: Box) -> bool:
         span, device = box.devices[k], work.devices[k]
         if span.half > NARROWEST and device.phase_error > best:
             best, kind, index = device.phase_error, PHASE, k
-        scale = span.high + min(np.sqrt(device.lam), 1.0)
-        if span.high - span.low > NARROWEST * scale and device.amplitude_error > best:
+        if _has_amplitudes(span, device) and device.amplitude_error > best:
             best, kind, index = device.amplitude_error, AMPLITUDE, k
     for n in range(len(box.antennas)):
         if box.antennas[n].fewest < box.antennas[n].most and work.antennas[n].bits_error > best:

@@ -10,7 +10,7 @@ from ..compiled import lean_kernel
 from ..kernels.linear import abs2
 from ..kernels.problem import RHO
 from .box import ANTENNA_RANGE, DEVICE_RANGE, Box, Records, keep_full_power, narrow_bits
-from .branching import estimate_errors, split
+from .branching import estimate_errors, is_point, split
 from .envelopes import enclose
 from .relaxation import relax
 from .tightening import tighten
@@ -75,6 +75,7 @@ def dive(
         bound = max(best, stack.bounds[top])
         if bound < target and np.isfinite(last):
             _try_design(model, work, incumbent)
+            wide = not is_point(box, work)
             tighten(model, box, work, target - last)
             closed = min(closed, target)
             estimate_errors(model, box, work)
@@ -82,6 +83,9 @@ def dive(
             if room and split(box, work, Box(stack.devices[top + 1], stack.antennas[top + 1])):
                 stack.bounds[top] = stack.bounds[top + 1] = bound
                 top += 1
+                continue
+            if wide and is_point(box, work):  # its bound is still that of the wider box
+                stack.bounds[top] = bound
                 continue
         closed = min(closed, bound)
         top -= 1

@@ -7,10 +7,8 @@ from ..builtin import builtin
 from ..clock import Clock
 from ..kernels.problem import scale, to_design
 from ..search.method import quick_search
+from ..stopping import STALLED, TOO_LARGE
 from .proof import prove
-
-STALLED = "limit of precision"
-TOO_LARGE = "too large for a tree"
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:

@@ -10,6 +10,7 @@ from aircran.arrays import Ints
 from ..clock import Clock
 from ..kernels.blocks import best_transmit
 from ..search.annealing import Search
+from ..stopping import show_progress
 from .tree import Tree
 
 FIRST_STEP = 0.2  # of the distance from the pool's bound to the goal
@@ -33,6 +34,7 @@ def prove(search: Search, limits: Limits, clock: Clock) -> Iterator[TracePoint]:
     step, last = FIRST_STEP * (tree.goal - tree.bound), max(tree.nodes, 1)
     stalled = False
     while True:
+        show_progress(search.best.mse, tree.bound)
         yield TracePoint(tree.nodes, clock.elapsed(), search.best.mse, tree.bound)
         if tree.finished or stalled or tree.nodes >= most or clock.expired():
             return

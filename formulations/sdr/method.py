@@ -1,17 +1,29 @@
 """The `sdr` method."""
 
+import math
+from functools import partial
+
 from aircran import Answer, Instance, Limits, TracePoint
-from aircran.method import CONVERGED, GAP_REACHED, ITERATION_LIMIT
+from aircran.method import GAP_REACHED, ITERATION_LIMIT, TIME_LIMIT
 
 from ..builtin import builtin
 from ..clock import Clock
 from ..kernels.problem import Problem, scale
 from ..search.method import quick_search
-from .blocks import can_help
-from .chain import CHAINS, ROUNDS, Bound, plain_bound, stronger_bounds
+from .campaign import Campaign
+from .chain.blocks import can_help
+from .chain.rounds import CHAINS, ROUNDS, Bound, plain_bound, stronger_bounds
+
+ROUND_PER_ENTRY, ROUND = 14.0, 5000.0  # effort of the tree that counts as one iteration, at most
+KICKS = 15  # for each entry of the channel, in which a search settles up to the paper's size
+CHAIN_FROM = 70  # devices plus antennas from which the chain is quicker than the root of a tree
 
 
-def strengthen(
+def suits_the_chain(problem: Problem) -> bool:
+    return sum(problem.g.shape) >= CHAIN_FROM
+
+
+def by_chain(
     problem: Problem, bound: Bound, upper: float, limits: Limits, clock: Clock
 ) -> tuple[Bound, list[TracePoint]]:
     """The best bound that the chain reaches from the plain one, and a trace point per round."""
@@ -30,25 +42,35 @@ def strengthen(
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     problem = scale(instance)
-    bound = plain_bound(problem, clock)
+    bound, rounds = plain_bound(problem, clock), list[TracePoint]()
     first = TracePoint(0, clock.elapsed(), None, bound.value)
-    upper = quick_search(problem, limits.seed, clock.share(0.2)).best.mse  # only sets the target
-    bound, trace = strengthen(problem, bound, upper, limits, clock)
-    if bound.value >= upper * (1.0 - limits.gap):
+    search = quick_search(problem, limits.seed, clock.share(0.2))  # its design only sets targets
+    left, round_ = limits.iterations or math.inf, min(ROUND_PER_ENTRY * problem.g.size, ROUND)
+    if suits_the_chain(problem):
+        bound, rounds = by_chain(problem, bound, search.best.mse, limits, clock)
+        left = 0 if limits.iterations else left  # the root of such a tree is many rounds
+    else:
+        kicks = min(KICKS * problem.g.size, 0.02 * left * round_)
+        clock.share(0.1).watch(partial(search.run, kicks))
+    campaign = Campaign(search, bound, limits, left * round_)
+    campaign.run(clock)
+    if campaign.bound >= campaign.goal:
         stop = GAP_REACHED
     elif clock.expired():
         stop = clock.reason()
     else:
-        stop = ITERATION_LIMIT if len(trace) == limits.iterations else CONVERGED
+        stop = campaign.obstacle or (ITERATION_LIMIT if limits.iterations else TIME_LIMIT)
+    bound = campaign.result()
     return Answer(
         lower_bound=bound.value,
         certificate=bound.certificate,
-        iterations=len(trace),
+        iterations=len(rounds) + int(min(math.ceil(campaign.effort / round_), left)),
+        nodes=campaign.nodes or None,
         stop=stop,
-        trace=[first, *trace],
+        trace=[first, *rounds, *(p._replace(iteration=p.iteration + len(rounds)) for p in campaign.trace)],
     )
 
 
 SDR = builtin(
-    _run, "the semidefinite bound, with a certificate that `check` verifies", warm_up_with=1
+    _run, "semidefinite bounds in a tree, with a certificate that `check` verifies", warm_up_with=1
 )

@@ -20,7 +20,8 @@ class Blocks:
     def __init__(self, tables: Tables) -> None:
         count, self._groups = len(tables.blocks), tables.groups
         self._tops = indices("a block's tops", tables.blocks[:, :BLOCK], 0, MAX_BITS + 1)
-        self._flat = tables.blocks[:, BLOCK:].reshape(count, BLOCK, BLOCK)
+        self._ranks = tables.blocks[:, BLOCK : 2 * BLOCK]
+        self._flat = tables.blocks[:, 2 * BLOCK :].reshape(count, BLOCK, BLOCK)
         self._fewest, self._most = np.full((count, BLOCK), MAX_BITS), np.zeros((count, BLOCK), int)
         self._budget, self._size = np.zeros((2, count), np.int64)
 
@@ -43,7 +44,7 @@ class Blocks:
             for which in np.split(used, range(BATCH, len(used), BATCH)):
                 fewest, most = self._fewest[which, :size], self._most[which, :size]
                 tops = np.clip(self._tops[which, :size], fewest, most)
-                order = np.argsort(tops - fewest, kind="stable")  # it makes the search shorter
+                order = np.argsort(self._ranks[which, :size])  # any is valid, and some are quicker
                 rows = np.arange(len(which))[:, None]
                 fewest, most, tops = (each[rows, order].T for each in (fewest, most, tops))
                 classes = np.arange(MAX_BITS + 1)

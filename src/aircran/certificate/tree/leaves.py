@@ -88,8 +88,12 @@ def _subtract_sectors(
     half = (own[:, None] * u / 2)[:, :, None] * u.conj()[:, None, :]
     half += ((anchors[:, None] * a + mixed[:, None] * u) / 2)[:, :, None] * a.conj()
     np.subtract.at(slack, leaf, half + half.conj().swapaxes(1, 2))
-    spread = (np.abs(u) * (1 + inverse[:, None]) + np.abs(a) * (1 + least[:, None])) ** 2
-    np.add.at(sizes, leaf, rows[:, 2:].sum(axis=1)[:, None] * spread)
+    shared = chord * (1 + least * inverse) + left + right
+    own_size = shared + above + below * inverse**2 + chord * inverse
+    anchors_size = shared + below + above * least**2 + chord * least
+    np.add.at(
+        sizes, leaf, own_size[:, None] * np.abs(u) ** 2 + anchors_size[:, None] * np.abs(a) ** 2
+    )
 
 
 def _definite(matrices: Complexes) -> bool:

@@ -46,7 +46,7 @@ def read_tables(instance: Instance, certificate: Mapping[str, Any], work: Work) 
         "multipliers": 2 * devices + 2,
         "uses": len(groups) - 1,
         "sectors": 2 + CUTS,
-        "blocks": BLOCK + BLOCK**2,
+        "blocks": 2 * BLOCK + BLOCK**2,
     }
     rows = {key: _rows(key, certificate.get(key)) for key in columns}
     stated = max(number("allocations", certificate.get("allocations")), 0.0)

@@ -13,8 +13,8 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
-from ..clock import Clock
-from ..kernels.problem import Problem
+from ...clock import Clock
+from ...kernels.problem import Problem
 from .blocks import Noise, fit_noise
 from .floors import Floor, best_floor
 from .plain import best_multipliers, whiten

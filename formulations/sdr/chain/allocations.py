@@ -4,10 +4,10 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ..compiled import kernel
-from ..kernels.bits import exact_bits
-from ..kernels.linear import abs2
-from ..kernels.problem import RHO
+from ...compiled import kernel
+from ...kernels.bits import exact_bits
+from ...kernels.linear import abs2
+from ...kernels.problem import RHO
 
 MAX_BLOCK = 12  # antennas
 MAX_ALLOCATIONS = 5_000_000  # that a checker has to go through for one block

@@ -7,8 +7,8 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ..clock import Clock
-from ..kernels.problem import MAX_BITS, RHO, Problem
+from ...clock import Clock
+from ...kernels.problem import MAX_BITS, RHO, Problem
 from .allocations import MAX_BLOCK, Allocations, top_class
 from .barrier import Iterate, Program, barrier_size, centre
 from .plain import inner_point, whiten

@@ -11,7 +11,7 @@ from scipy.optimize import minimize_scalar
 
 from aircran.arrays import Complexes, Floats
 
-from ..clock import Clock
+from ...clock import Clock
 from .plain import best_multipliers
 from .value import worth
 

@@ -5,7 +5,7 @@ from scipy.linalg import solve_triangular
 
 from aircran.arrays import Complexes, Floats
 
-from ..clock import Clock
+from ...clock import Clock
 from .barrier import LARGEST, Iterate, Program, barrier_size, centre
 from .value import worth
 

@@ -14,7 +14,7 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
 from aircran.arrays import Complexes, Floats
 
-from ..clock import Clock
+from ...clock import Clock
 from .value import derivatives, worth
 
 LARGEST = 1e20  # where the barrier holds the multiplier of a dead device, which nothing else limits

@@ -1,0 +1,117 @@
+"""The objective: what each device is worth, at the worse end of its noise weight's range.
+
+    psi(lambda, c) = min over x in [0, 1] of lambda / (lambda + x) + c x
+
+The lesser of the two ends is smoothed by a barrier. Its multipliers, theta and 1 - theta, say where
+between the ends the relaxation puts the weight.
+"""
+
+import numpy as np
+
+from aircran.arrays import Floats
+
+from ...compiled import inner_kernel
+from .workspace import Devices
+
+
+@inner_kernel
+def psi(lam: float, price: float) -> tuple[float, float]:
+    """Its value, and the x that attains it."""
+    if price * (1.0 + lam) ** 2 <= lam:
+        return lam / (1.0 + lam) + price, 1.0
+    if lam * price >= 1.0:
+        return 1.0, 0.0
+    root = np.sqrt(lam * price)
+    return root * (2.0 - root), root / price - lam
+
+
+@inner_kernel
+def end_value(y: Floats, gains: Floats, k: int, weight: float) -> float:
+    """Device k's term, if its noise weight were this."""
+    count = len(gains)
+    price = (1.0 - y[2 * count]) * weight + y[2 * count + 1] * gains[k]
+    return float(psi(y[k], price)[0] - y[count + k] * weight)
+
+
+@inner_kernel
+def dual_value(devices: Devices, y: Floats) -> float:
+    """The bound that a feasible point gives."""
+    gains, ranges = devices.gains, devices.ranges
+    total = -y[2 * len(gains) + 1] * (devices.ceiling[0] - 1.0)
+    for k in range(len(gains)):
+        total += min(end_value(y, gains, k, ranges[k, 0]), end_value(y, gains, k, ranges[k, 1]))
+    return float(total)
+
+
+@inner_kernel
+def _slacks(
+    y: Floats, gains: Floats, ranges: Floats, k: int, tau: float
+) -> tuple[float, float, float]:
+    """The z that maximises z + tau sum log(end - z), and how far each end is above it."""
+    low, high = end_value(y, gains, k, ranges[k, 0]), end_value(y, gains, k, ranges[k, 1])
+    apart = abs(low - high)
+    near = tau + 2.0 * tau * tau / (np.sqrt(apart * apart + 4.0 * tau * tau) + apart)
+    if low < high:
+        return low - near, near, near + apart
+    return high - near, near + apart, near
+
+
+@inner_kernel
+def smoothed_value(devices: Devices, y: Floats, tau: float) -> float:
+    count = len(devices.gains)
+    total = -y[2 * count + 1] * (devices.ceiling[0] - 1.0)
+    for k in range(count):
+        z, low, high = _slacks(y, devices.gains, devices.ranges, k, tau)
+        total += z + tau * np.log(low * high)
+    return float(total)
+
+
+@inner_kernel
+def add_device_terms(
+    devices: Devices, y: Floats, tau: float, gradient: Floats, hessian: Floats
+) -> None:
+    """Shares that are still zero start as the barrier's own."""
+    count, shares = len(devices.gains), devices.shares
+    kappa, pi = 2 * count, 2 * count + 1
+    gradient[pi] -= devices.ceiling[0] - 1.0
+    for k in range(count):
+        lam, gain, place = y[k], devices.gains[k], (k, count + k, kappa, pi)
+        _, low, high = _slacks(y, devices.gains, devices.ranges, k, tau)
+        apart = devices.response[k]  # the slope at the low end, less that at the high one
+        for end in range(2):
+            central = tau / (high if end else low)
+            share = shares[k, end] = shares[k, end] or central
+            devices.share_steps[k, end] = central - share
+            weight = devices.ranges[k, end]
+            price = (1.0 - y[kappa]) * weight + y[pi] * gain
+            power = psi(lam, price)[1]
+            slopes = (power / (lam + power) ** 2, -weight, -weight * power, gain * power)
+            for a in range(4):
+                gradient[place[a]] += central * slopes[a]
+                apart[a] = apart[a] - slopes[a] if end else slopes[a]
+            if power == 1.0:
+                hessian[k, k] += share * 2.0 / (1.0 + lam) ** 3
+            elif power > 0.0:
+                root = np.sqrt(lam * price)
+                mixed, bend = share * (1.0 - 0.5 / root), share * 0.5 * root / price**2
+                hessian[k, k] += share * 0.5 * root / lam**2
+                hessian[kappa, k] -= mixed * weight
+                hessian[pi, k] += mixed * gain
+                hessian[kappa, kappa] += bend * weight * weight
+                hessian[pi, kappa] -= bend * weight * gain
+                hessian[pi, pi] += bend * gain * gain
+        stiffness = 1.0 / (low / shares[k, 0] + high / shares[k, 1])
+        for a in range(3, -1, -1):
+            for b in range(a + 1):
+                hessian[place[a], place[b]] += stiffness * apart[a] * apart[b]
+            apart[a] *= stiffness
+
+
+@inner_kernel
+def finish_share_steps(devices: Devices, step: Floats) -> None:
+    count, response = len(devices.gains), devices.response
+    for k in range(count):
+        moved = response[k, 0] * step[k] + response[k, 1] * step[count + k]
+        moved += response[k, 2] * step[2 * count] + response[k, 3] * step[2 * count + 1]
+        devices.share_steps[k, 0] -= moved
+        devices.share_steps[k, 1] += moved

@@ -1,0 +1,87 @@
+"""The inequality Z = R - G diag(lambda) G^H >= 0. Its multiplier X stands for m m^H."""
+
+import numpy as np
+
+from aircran.arrays import Floats
+
+from ...compiled import inner_kernel
+from .dense import product
+from .program import Blocks, cut_term, entry
+from .simd import WIDTH, get, load, put, store
+from .workspace import Gains, X, Y
+
+
+@inner_kernel
+def set_linear(gains: Gains, blocks: Blocks, y: Floats, out: Floats) -> None:
+    """The free blocks less the priced gains and cuts."""
+    first_cut = blocks.starts[0] - len(blocks.cuts)
+    for n in range(0, len(gains.q), WIDTH):
+        for k in range((first_cut - 2) // 2):
+            store(gains.priced, (k, n), load(gains.adjoint, (k, n)) * -y[k])
+        for term in range(4 * len(blocks.cuts)):
+            a, b, weight = cut_term(blocks.cuts, term)
+            row = load(gains.adjoint, (b, n)) * (weight * y[first_cut + term // 4])
+            store(gains.priced, (a, n), load(gains.priced, (a, n)) - row)
+    product(gains.g, gains.priced, out, gains.everything, gains.everything)
+    for block in range(len(blocks.sizes)):
+        size, members = blocks.sizes[block], blocks.members[block]
+        for a in range(size):
+            for b in range(size):
+                at = members[a], members[b]
+                put(out, at, get(out, at) + entry(y, blocks.starts[block], size, a, b))
+
+
+@inner_kernel
+def set_slack(gains: Gains, blocks: Blocks, length: float, power: Floats) -> None:
+    """Put Z's lower triangle where its factor will be, for so much of the step from y."""
+    z = gains.factor
+    move(gains.linear[0], gains.linear[int(length != 0.0)], length, z)  # a stale step may be NaN
+    for n in range(len(power)):
+        first = gains.groups[n, 0]
+        z[n, 0, n] += 1.0 + gains.q[n, n - first].real * power[n]
+        for p in range(first, n):
+            scale, value = np.sqrt(power[n] * power[p]), gains.q[n, p - first]
+            put(z, (n, p), get(z, (n, p)) + complex(value.real * scale, value.imag * scale))
+    for block in range(len(blocks.sizes)):
+        for a in range(blocks.sizes[block]):
+            z[blocks.members[block, a], 0, blocks.members[block, a]] -= 1.0
+
+
+@inner_kernel
+def set_slopes(gains: Gains, power: Floats) -> None:
+    for n in range(len(power)):
+        first = gains.groups[n, 0]
+        for p in range(first, gains.groups[n, 1]):
+            scale, value = np.sqrt(power[n] / power[p]), gains.q[n, p - first]
+            put(gains.slopes, (0, n, p), complex(value.real * scale, value.imag * scale))
+            put(gains.slopes, (1, p, n), complex(value.real * scale, -value.imag * scale))
+
+
+@inner_kernel
+def set_x_step(gains: Gains, blocks: Blocks, step: Floats, power_step: Floats, tau: float) -> None:
+    """tau Y - X - X dZ Y, made Hermitian."""
+    change, dense, sides = gains.scratch[0], gains.everything, gains.sides
+    set_linear(gains, blocks, step, gains.linear[1])
+    move(gains.linear[1], gains.linear[1], 0.0, change)
+    for n in range(len(power_step)):
+        for p in range(gains.groups[n, 0], gains.groups[n, 1]):
+            both = get(gains.slopes, (0, n, p)) * (0.5 * power_step[p])
+            both += get(gains.slopes, (1, n, p)) * (0.5 * power_step[n])
+            put(change, (n, p), get(change, (n, p)) + both)
+    product(sides[X], change, gains.scratch[1], dense, dense)
+    product(gains.scratch[1], sides[Y], change, dense, dense)
+    for n in range(len(power_step)):
+        for p in range(n + 1):
+            twice = get(change, (n, p)) + get(change, (p, n)).conjugate()
+            x, inverse = get(sides, (X, n, p)), get(sides, (Y, n, p))
+            real = tau * inverse.real - x.real - 0.5 * twice.real
+            imag = tau * inverse.imag - x.imag - 0.5 * twice.imag if p < n else 0.0
+            put(gains.x_step, (n, p), complex(real, imag))
+            put(gains.x_step, (p, n), complex(real, -imag))
+
+
+@inner_kernel
+def move(start: Floats, step: Floats, length: float, out: Floats) -> None:
+    for n in range(len(out)):
+        for p in range(0, len(out), WIDTH):
+            store(out, (n, p), load(start, (n, p)) + load(step, (n, p)) * length)

@@ -1,0 +1,125 @@
+"""Shortening a point for a certificate, so that it stays feasible with room for the checker."""
+
+import math
+
+import numpy as np
+
+from aircran.arrays import Floats
+
+from ...compiled import inner_kernel
+from .dense import factorise
+from .devices import dual_value
+from .gains import set_linear, set_slack
+from .margins import measure
+from .program import Aim, Blocks, entry
+from .workspace import Devices, Gains, Margins
+
+ROOM = 1e-10  # relative; well above what the checker allows for its own rounding
+CANCELLATION = 1e-12  # relative to the terms of a sum, likewise
+
+
+@inner_kernel
+def digits_for(accuracy: float, aim: Aim) -> int:
+    """Binary digits that lose a small part of an accuracy."""
+    return int(min(max(np.log2(aim.target / accuracy) + 3.0, 6.0), 45.0))
+
+
+@inner_kernel
+def shortened(value: float, digits: int, offset: float) -> float:
+    """The value with so many binary digits: rounded down at offset 0, to nearest at 0.5."""
+    fraction, exponent = math.frexp(value)
+    if exponent < -300:  # under the range of a certificate's numbers
+        return 0.0
+    return math.ldexp(np.floor(math.ldexp(fraction, digits) + offset), exponent - digits)
+
+
+@inner_kernel
+def fix_block(
+    gains: Gains, blocks: Blocks, block: int, y: Floats, power: Floats, digits: int
+) -> None:
+    """Put a free block into Q, rounded to a matrix under the exact one."""
+    size, start, members = blocks.sizes[block], blocks.starts[block], blocks.members[block]
+    for a in range(size):
+        n, own = members[a], y[start + a * size + a]
+        first, lost = gains.groups[n, 0], ROOM * (own + 1.0)  # in R, by Gershgorin's discs
+        for b in range(size):
+            if b != a:
+                p, other = members[b], y[start + b * size + b]
+                scale = np.sqrt(power[n] * power[p])
+                exact = entry(y, start, size, min(a, b), max(a, b)) * (1.0 / scale)
+                # A grid that follows the diagonal spends no digits on small entries.
+                grid = math.ldexp(1.0, math.frexp(np.sqrt(own * other) / scale)[1] - digits)
+                short = complex(
+                    np.rint(exact.real / grid) * grid, np.rint(exact.imag / grid) * grid
+                )
+                gains.q[n, p - first] = short if a < b else short.conjugate()
+                lost += abs(short - exact) * scale * np.sqrt(own / other)
+        diagonal = (own - lost - 1.0) / power[n]
+        extra = max(math.frexp(abs(own - 1.0) / own)[1], 0)  # where R is small, Q is about -1 / S
+        gains.q[n, n - first] = shortened(diagonal, min(digits + extra, 53), 0.0)
+
+
+@inner_kernel
+def shorten(
+    margins: Margins, gains: Gains, none: Blocks, y: Floats, digits: int, out: Floats
+) -> None:
+    """A point without free blocks, with lambda scaled to fit. NaN if no lambda does."""
+    count, power = margins.devices, margins.power
+    for i in range(count, 2 * count + 2):
+        out[i] = -shortened(-y[i], digits, 0.0)  # upwards, which keeps S positive
+    measure(margins, 0 * count, out, 1.0, margins.values)
+    for n in range(len(power)):
+        gross = 1.0
+        for i in range(count + 1):
+            gross += margins.jacobian[n, i] * abs(out[count + i])
+        power[n] -= CANCELLATION * gross if power[n] > CANCELLATION * gross else np.nan
+    unit = math.ldexp(1.0, -digits)
+    good, bad, step = np.nan, -unit, unit
+    for _ in range(2 * digits + 8):  # out in growing steps, then back by halves
+        cut = bad + step if np.isnan(good) else 0.5 * (good + bad)
+        _scale_prices(y, count, none.starts[0], 1.0 + cut, digits, out)
+        set_linear(gains, none, out, gains.linear[0])
+        set_slack(gains, none, 0.0, power)
+        for n in range(len(power)):
+            own = abs(gains.q[n, n - gains.groups[n, 0]].real)
+            gains.factor[n, 0, n] -= ROOM * (1.0 + own * power[n]) + _cut_room(margins, none, y, n)
+        if factorise(gains.factor, len(power)) > -np.inf:
+            good = cut
+        else:
+            bad, step = cut, 2.0 * step
+        if good - bad < 2.01 * unit:
+            break
+    _scale_prices(y, count, none.starts[0], 1.0 + good, digits, out)
+
+
+@inner_kernel
+def _cut_room(margins: Margins, none: Blocks, y: Floats, n: int) -> float:
+    """Cuts can cancel one another and lambda, so the room follows the sizes of them all."""
+    total, gamma = 0.0, margins.jacobian[n]
+    for k in range(margins.devices if len(none.cuts) else 0):
+        total += y[k] * gamma[k]
+    for c, cut in enumerate(none.cuts):
+        size = cut.own_size * gamma[cut.device] + cut.anchors_size * gamma[cut.anchor]
+        total += y[2 * margins.devices + 2 + c] * size
+    return ROOM * total
+
+
+@inner_kernel
+def _scale_prices(
+    y: Floats, count: int, length: int, ratio: float, digits: int, out: Floats
+) -> None:
+    for i in range(length):
+        if not count <= i < 2 * count + 2:
+            out[i] = shortened(y[i] / ratio, digits, 0.0)
+
+
+@inner_kernel
+def safe_value(devices: Devices, y: Floats) -> float:
+    """The point's value, less what the checker may take off for rounding. -inf for NaN."""
+    count = len(devices.gains)
+    gross = y[2 * count + 1] * devices.ceiling[0]
+    for k in range(count):
+        gross += abs(y[count + k]) * devices.ranges[k, 1]
+    value = dual_value(devices, y)
+    value -= CANCELLATION * (abs(value) + 2.0 * gross)
+    return value if value > -np.inf else -np.inf

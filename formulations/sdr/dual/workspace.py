@@ -1,0 +1,180 @@
+"""The memory of one thread's solver, grouped by the terms that use it. Kernels allocate nothing.
+
+Matrices are laid out and padded as `simd` and `dense` need them. An axis called "side" has the
+multiplier X first, and then the slack's inverse Y.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aircran.arrays import Complexes, Floats, Ints
+
+from .program import MAX_BLOCK, MAX_CUTS, POOL
+from .simd import WIDTH, aligned_zeros, padded
+
+X, Y = 0, 1
+GAP, AIM, BARRIER, DOUBT = range(4)
+
+
+class Devices(NamedTuple):
+    """The objective. A probe moves one end of a range, or puts a ceiling on an antenna's power."""
+
+    ranges: Floats  # K x 2
+    gains: Floats  # gamma at the antenna with the ceiling
+    ceiling: Floats  # one number
+    shares: Floats  # K x 2: the multipliers of the ends, which add up to 1
+    share_steps: Floats
+    response: Floats  # K x 4: how a step in lambda, mu, kappa and pi moves share to the high end
+
+
+class Margins(NamedTuple):
+    """The simple limits: lambda >= 0, kappa >= 0, kappa <= 1, pi >= 0, eta >= 0 and S >= 0.
+
+    They are in this order. One that a program lacks has the value 1 and no weight.
+    """
+
+    devices: int  # K
+    values: Floats  # how far inside each the point is
+    value_steps: Floats
+    power: Floats  # the part of the values that is S
+    power_steps: Floats
+    weights: Floats  # in the barrier
+    multipliers: Floats
+    multiplier_steps: Floats
+    jacobian: Floats  # of S in mu and kappa
+    transposed: Floats
+
+
+class Gains(NamedTuple):
+    """Z = R - G diag(lambda) G^H >= 0."""
+
+    g: Floats
+    adjoint: Floats
+    groups: Ints  # the range of antennas in each antenna's group
+    everything: Ints  # the same for a matrix without blocks
+    q: Complexes  # as a node's, but zero on the free blocks
+    linear: Floats  # the part of Z that is linear in the point: at y, and then its step
+    factor: Floats  # of Z
+    sides: Floats
+    x_step: Floats
+    slopes: Floats  # B, and then B^H: S_n moves Z along (e_n b_n^H + b_n e_n^H) / 2
+    scratch: Floats  # side x N x N
+    priced: Floats  # -diag(lambda) G^H
+
+
+class Products(NamedTuple):
+    """Each side between the directions in which variables move Z."""
+
+    g: Floats  # G^H X
+    gg: Floats  # G^H X G
+    gb: Floats  # G^H X B
+    b: Floats  # X B
+    bb: Floats  # B^H X B
+    spread: Floats  # rows of the sides, at the two antennas of each free entry
+
+
+class Pools(NamedTuple):
+    """diag(1 + rho(C) S) - R >= 0, by block and lane."""
+
+    factors: Floats
+    sides: Floats
+    x_steps: Floats
+    rho: Floats
+    scratch: Floats  # two stacks
+    flat_x: Floats  # entry x lane
+    flat_y: Floats  # lane x entry
+    pairs: Floats  # their product
+
+
+class System(NamedTuple):
+    """Newton's equations. S counts as N variables until it is substituted. Hessians are negated."""
+
+    gradient: Floats
+    hessian: Floats  # the lower triangle
+    step: Floats
+    power_gradient: Floats
+    power_hessian: Floats
+    curved: Floats  # the Jacobian's transpose times that
+    cross: Floats  # variable x antenna
+    substituted: Floats  # variable x (mu and kappa)
+
+
+class Workspace(NamedTuple):
+    y: Floats
+    trial: Floats
+    status: Floats  # the duality GAP, the one to AIM at next, the BARRIER at y, and the DOUBT:
+    # about how far the optimum may be above y's value
+    devices: Devices
+    margins: Margins
+    gains: Gains
+    products: Products
+    pools: Pools
+    system: System
+
+
+def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
+    """For an N x K channel, each antenna's group, and at most so many free blocks at once."""
+    antennas, devices = g.shape
+    n, k, j, zeros = padded(antennas), padded(devices), padded(devices + 1), aligned_zeros
+    entries, stack = MAX_BLOCK**2, (MAX_BLOCK, MAX_BLOCK, 2, POOL)
+    length = padded(2 * devices + 2 + MAX_CUTS + blocks * entries) + 2 * WIDTH
+    gains = Gains(
+        zeros(n, 2, k),
+        zeros(k, 2, n),
+        np.vstack((groups, np.full((n - antennas, 2), antennas))),
+        np.tile([0, max(n, k)], (max(n, k), 1)),
+        np.zeros((antennas, MAX_BLOCK), np.complex128),
+        zeros(2, n, 2, n),
+        zeros(n, 2, n),
+        zeros(2, n, 2, n),
+        zeros(n, 2, n),
+        zeros(2, n, 2, n),
+        zeros(2, n, 2, n),
+        zeros(k, 2, n),
+    )
+    gains.g[:antennas, :, :devices] = np.stack((g.real, g.imag), axis=1)
+    gains.adjoint[:devices, :, :antennas] = np.stack((g.real.T, -g.imag.T), axis=1)
+    values, steps, *rest = np.zeros((5, devices + 3 + MAX_CUTS + antennas + WIDTH))[:, :-WIDTH]
+    powers = values[-antennas:], steps[-antennas:]
+    margins = Margins(devices, values, steps, *powers, *rest, zeros(n, j), zeros(j, n))
+    margins.jacobian[:antennas, :devices] = np.abs(g) ** 2
+    margins.transposed[:] = margins.jacobian.T
+    pair = (devices, 2)
+    return Workspace(
+        zeros(length),
+        zeros(length),
+        zeros(4),
+        Devices(
+            zeros(*pair), zeros(devices), zeros(1), zeros(*pair), zeros(*pair), zeros(devices, 4)
+        ),
+        margins,
+        gains,
+        Products(
+            *(
+                zeros(2, rows, 2, columns)
+                for rows, columns in ((k, n), (k, k), (k, n), (n, n), (n, n))
+            ),
+            zeros(MAX_BLOCK, 2, 2, 2, length),
+        ),
+        Pools(
+            zeros(blocks, *stack),
+            zeros(blocks, 2, *stack),
+            zeros(blocks, *stack),
+            zeros(blocks, MAX_BLOCK, POOL),
+            zeros(2, *stack),
+            zeros(entries, POOL),
+            zeros(POOL, entries),
+            zeros(entries, entries),
+        ),
+        System(
+            zeros(length),
+            zeros(length, length | WIDTH),  # an odd number of cache lines to a row
+            zeros(length),
+            zeros(n),
+            zeros(n, n),
+            zeros(j, n),
+            zeros(length, n),
+            zeros(length, j),
+        ),
+    )

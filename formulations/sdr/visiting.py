@@ -1,0 +1,137 @@
+"""The work at one node: fit, narrow and fit again while that pays, and then choose a split."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from aircran.arrays import Floats, Ints
+
+from .box import HIGH, LOW, Layout, side
+from .branching import Split, choose_split
+from .dual.program import Aim
+from .knobs import k as kn
+from .narrowing import Hints, Round, all_ends, narrow_ends, no_hints, promising_ends
+from .relaxation import MAX_FREE, Fit, Leaf, Relaxation, undecided
+from .sectors import NO_CUTS
+
+
+@dataclass(slots=True)
+class Branch:
+    """What has been proved of a node: after its rounds of cuts, a leaf or a split."""
+
+    rounds: list[Round] = field(default_factory=list)
+    leaf: Leaf | None = None  # the best so far, and for the box after so many rounds:
+    rounds_before_leaf: int = 0
+    split: Split | None = None
+    sides: tuple["Branch", ...] = ()
+
+    @property
+    def value(self) -> float:
+        return self.leaf.value if self.leaf else -np.inf
+
+    def offer(self, leaf: Leaf) -> None:
+        if leaf.value > self.value:
+            self.leaf, self.rounds_before_leaf = leaf, len(self.rounds)
+
+
+class Open(NamedTuple):
+    """A node that waits for its visit."""
+
+    branch: Branch
+    box: Floats
+    bound: float  # of an ancestor
+    start: Fit | None  # None at the root
+    hints: Hints
+    stale: tuple[int, ...]  # groups whose bits have changed since their blocks were fitted
+
+
+def root_node(layout: Layout, box: Floats) -> Open:
+    return Open(Branch(), box, 0.0, None, no_hints(layout), ())
+
+
+class Visit:
+    """`least` is the finest accuracy worth having."""
+
+    def __init__(
+        self, relaxation: Relaxation, node: Open, target: float, least: float, alarm: Ints
+    ) -> None:
+        self.relaxation, self.layout, self.alarm = relaxation, relaxation.layout, alarm
+        self.node, self.branch, self.box = node, node.branch, node.box
+        self.target, self.least = target, least
+        self.fit = node.start or relaxation.first_fit(node.box)
+        self.hints, self.choices = node.hints.inherited(), undecided(self.layout, node.box)
+
+    def run(self) -> list[Open]:
+        """The two sides. None if the node is closed, cannot be split, or ran out of time."""
+        box, at_root = self.box, self.node.start is None
+        if (least_weight := float(box[self.layout.weights, LOW].min())) >= self.target:
+            y = np.zeros(2 * len(self.fit.gains) + 2)
+            self.branch.offer(Leaf(least_weight, y, NO_CUTS.places, (None,) * len(self.layout.spans)))
+            return []
+        if not self._refit(self.choices if at_root or kn("all", 0) else [*self.node.stale]):
+            return []
+        for round_ in range(kn("maxr", 30)):
+            missing = self.target - self.fit.leaf.value
+            if at_root and round_ < kn("rr", 4):
+                ends = all_ends(self.layout)
+            elif self.fit.relaxed.losses.sum() < kn("need", 0.5) * missing:
+                break
+            else:
+                ends = promising_ends(self.fit, self.hints, missing, bool(self.choices))
+            if len(ends) == 0:
+                break
+            if not (self._narrow(ends) and self._refit(self.choices if at_root else [])):
+                return []
+            gain = 1.0 - (self.target - self.fit.leaf.value) / missing
+            if gain < (kn("rg", 0.02) if at_root else kn("ngb", 0.5) if self.choices else kn("ng", 0.2)) and not (at_root and round_ < kn("rr", 4) - 1):
+                break
+        if self.choices and not at_root and self.target - self.fit.leaf.value < kn("near", .2) * self.least * 50 and not self._refit(self.choices):
+            return []
+        return self._sides()
+
+    def _aim(self) -> Aim:
+        return Aim(self.target, max(self.target - self.fit.leaf.value, self.least), self.least)
+
+    def _refit(self, groups: list[int]) -> bool:
+        """With these groups' blocks free, a few at a time. False once the visit is over."""
+        groups = [group for group in groups if group in self.choices]
+        for start in range(0, max(len(groups), 1), MAX_FREE):
+            free = groups[start : start + MAX_FREE]
+            fit = self.relaxation.fit(self.box, self.fit, free, self._aim(), self.alarm)
+            if fit is None and not self.alarm[0]:
+                self.fit = self.relaxation.first_fit(self.box)
+                fit = self.relaxation.fit(self.box, self.fit, self.choices[:MAX_FREE], self._aim(), self.alarm)
+            if fit is None:
+                return False
+            self.fit = fit
+            self.branch.offer(fit.leaf)
+            if fit.leaf.value >= self.target:
+                return False
+        return True
+
+    def _narrow(self, ends: Ints) -> bool:
+        """False if the last probe cut off all that was left."""
+        made = narrow_ends(self.relaxation, self.box, self.fit, self.hints, ends, self._aim(), self.alarm)
+        weights = self.box[self.layout.weights]
+        if (weights[:, LOW] < weights[:, HIGH]).all():
+            self.branch.rounds.append(made)
+            return True
+        self.branch.rounds.append(Round(made.records[:-1], made.proofs[:-1], made.like))
+        self.branch.offer(made.like._replace(value=made.records["value"][-1], y=made.proofs[-1]))
+        return False
+
+    def _sides(self) -> list[Open]:
+        layout, box, branch = self.layout, self.box, self.branch
+        split = choose_split(layout, box, self.fit, bool(self.choices), self.target)
+        if split is None:
+            return []
+        branch.split, branch.sides = split, (Branch(), Branch())
+        bound, sides = max(self.node.bound, branch.value), []
+        for which, below in zip((LOW, HIGH), branch.sides, strict=True):
+            part = side(layout, box, split.variable, split.at, which)
+            changed = (part[layout.bits] != box[layout.bits]).any(axis=1)
+            stale = {*layout.group_of[changed].tolist()}
+            stale |= {*np.flatnonzero(part[layout.sums, HIGH] != box[layout.sums, HIGH]).tolist()}
+            sides.append(Open(below, part, bound, self.fit, self.hints, tuple(sorted(stale))))
+        return sides
