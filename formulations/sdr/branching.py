@@ -25,6 +25,7 @@ class Split(NamedTuple):
     variable: int
     at: float
     gain: float  # about what it will add to the bound of each side
+    rescales: bool = False  # whether a side's multipliers may be on quite another scale
 
 
 def choose_split(layout: Layout, box: Floats, fit: Fit, has_choice: bool, target: float) -> Split | None:
@@ -35,8 +36,10 @@ def choose_split(layout: Layout, box: Floats, fit: Fit, has_choice: bool, target
     splits, mixing = [_weight_split(box, fit)], 0.0
     if has_choice:
         bits, mixing = _bit_split(layout, box, fit)
-        splits.append(bits)
-    if mixing * kn("mx", 1) + secants * kn("sx", 1.5) < missing * kn("rk", 0.7):
+        small = secants < max(kn("sm", 0.3) * mixing, kn("sn", 0.25) * missing)
+        splits = [bits] if small else [*splits, bits]
+    unexplained = kn("rk", 0.7) * missing - mixing - kn("sx", 1.5) * secants
+    if 0.0 < unexplained < kn("ax", 2) * _astray(layout, fit).sum():
         return _sector_split(layout, box, fit) or _best(splits)
     return _best(splits) or _sector_split(layout, box, fit)
 
@@ -53,7 +56,7 @@ def _full_power_split(layout: Layout, box: Floats, fit: Fit, target: float) -> S
     low, high = box[layout.weights].T
     if high.min() <= kn("fp", 4) * target:
         return None
-    return Split(int(np.where(low < target, fit.relaxed.weights, np.inf).argmin()), target, 0.0)
+    return Split(int(np.where(low < target, fit.relaxed.weights, np.inf).argmin()), target, 0.0, rescales=True)
 
 
 def _sum_split(layout: Layout, box: Floats) -> Split | None:
@@ -123,12 +126,17 @@ def _bit_split(layout: Layout, box: Floats, fit: Fit) -> tuple[Split, float]:
     return Split(layout.bits.start + int(n), float(at), float(gain[at, n])), max(mixing, 0.0)
 
 
-def _sector_split(layout: Layout, box: Floats, fit: Fit) -> Split | None:
-    """At the device with the most priced gain that is not in step with the anchor's."""
-    anchors = max(float(fit.gains[layout.anchor]), 1e-300)
-    astray = fit.leaf.y[: len(fit.gains)] * (fit.gains - np.abs(fit.beside_anchor) ** 2 / anchors)
+def _astray(layout: Layout, fit: Fit) -> Floats:
+    """Each device's priced gain, as far as it is not in step with the anchor's."""
+    in_step = np.abs(fit.beside_anchor) ** 2 / max(fit.gains[layout.anchor], 1e-300)
+    astray: Floats = fit.leaf.y[: len(in_step)] * np.maximum(fit.gains - in_step, 0.0)
     astray[layout.anchor] = 0.0
-    have = sectored(layout, box)
+    return astray
+
+
+def _sector_split(layout: Layout, box: Floats, fit: Fit) -> Split | None:
+    """At the device that is most astray."""
+    astray, have = _astray(layout, fit), sectored(layout, box)
     astray[have] *= kn("hv", 3)
     k = max(have, key=astray.__getitem__) if len(have) >= MAX_CUTS // KINDS else int(astray.argmax())
     if not astray[k] > 0.0:
@@ -136,7 +144,7 @@ def _sector_split(layout: Layout, box: Floats, fit: Fit) -> Split | None:
     if k not in have:
         return Split(layout.phases.start + k, 0.0, 0.0)
     (start, end), (least, most) = box[layout.phases][k].tolist(), box[layout.ratios][k].tolist()
-    ratio = math.sqrt(fit.gains[k] / anchors)
+    ratio = math.sqrt(fit.gains[k] / max(fit.gains[layout.anchor], 1e-300))
     by_phase = 1.0 - math.cos(math.pi * (end - start))
     by_ratio = 1.0 - (ratio / most + least / ratio) / (1.0 + least / most)
     if by_ratio > by_phase * kn("rp", 1) and max(least, 1e-30) < ratio < min(most, 1e30):

@@ -60,17 +60,19 @@ class Relaxation:
         self._search, self._diagonal = make_search(), np.arange(len(groups)) - groups[:, 0]
         self._none = self._blocks(np.zeros((layout.sums.stop, 2)), NO_CUTS, [], np.zeros(0, np.int8))
 
-    def first_fit(self, box: Floats) -> Fit:
-        """A point well inside, with each multiplier on its device's own scale."""
-        antennas, devices = self.layout.g.shape
-        lam, zeros = 0.5 / (devices * np.maximum(self.layout.gamma.sum(axis=0), 1e-20)), np.zeros(devices)
-        y = np.concatenate((lam, zeros, [0.5, 0.0]))
-        fewest, most = box[self.layout.bits].T
+    def first_fit(self, box: Floats, target: float) -> Fit:
+        """A point well inside, with each multiplier on the scale that its device and the box set."""
+        (antennas, devices), gamma = self.layout.g.shape, self.layout.gamma
+        fewest, most = box[self.layout.bits].T.astype(np.int64)
+        mu = np.minimum(0.1 * target / (devices * box[self.layout.weights, HIGH]), 0.5)
+        power = 0.5 * (1.0 + box[self.layout.powers, LOW]) + gamma @ mu
+        lam = 0.5 / (devices * np.maximum(1.0 / (1.0 + LEAST_RHO[most] * power) @ gamma, 1e-20))
+        y, zeros = np.concatenate((lam, mu, [0.5, 0.0])), np.zeros(devices)
         shares = np.random.default_rng(0).random((POOL, antennas)) ** 3
         return Fit(
             Leaf(0.0, y, NO_CUTS.places, (None,) * len(self.layout.spans)),
             np.zeros((antennas, MAX_BLOCK), np.complex128),
-            Relaxed(np.ones(antennas), zeros, zeros, np.zeros((antennas, 2), np.int64)),
+            Relaxed(power, zeros, zeros, np.zeros((antennas, 2), np.int64)),
             (fewest + shares * np.minimum(most - fewest + 1, 12)).astype(np.int8),
             np.zeros((POOL, antennas)),
             zeros,

@@ -41,7 +41,7 @@ class Open(NamedTuple):
     branch: Branch
     box: Floats
     bound: float  # of an ancestor
-    start: Fit | None  # None at the root
+    start: Fit | None  # None where the visit starts afresh, as at the root
     hints: Hints
     stale: tuple[int, ...]  # groups whose bits have changed since their blocks were fitted
 
@@ -59,7 +59,7 @@ class Visit:
         self.relaxation, self.layout, self.alarm = relaxation, relaxation.layout, alarm
         self.node, self.branch, self.box = node, node.branch, node.box
         self.target, self.least = target, least
-        self.fit = node.start or relaxation.first_fit(node.box)
+        self.fit = node.start or relaxation.first_fit(node.box, target)
         self.hints, self.choices = node.hints.inherited(), undecided(self.layout, node.box)
 
     def run(self) -> list[Open]:
@@ -72,7 +72,8 @@ class Visit:
         if not self._refit(self.choices if at_root or kn("all", 0) else [*self.node.stale]):
             return []
         for round_ in range(kn("maxr", 30)):
-            missing = self.target - self.fit.leaf.value
+            before = self.fit.leaf.value
+            missing = min(self.target - before, max(kn("boot", 1) * before, self.least))
             if at_root and round_ < kn("rr", 4):
                 ends = all_ends(self.layout)
             elif self.fit.relaxed.losses.sum() < kn("need", 0.5) * missing:
@@ -83,7 +84,7 @@ class Visit:
                 break
             if not (self._narrow(ends) and self._refit(self.choices if at_root else [])):
                 return []
-            gain = 1.0 - (self.target - self.fit.leaf.value) / missing
+            gain = (self.fit.leaf.value - before) / missing
             if gain < (kn("rg", 0.02) if at_root else kn("ngb", 0.5) if self.choices else kn("ng", 0.2)) and not (at_root and round_ < kn("rr", 4) - 1):
                 break
         if self.choices and not at_root and self.target - self.fit.leaf.value < kn("near", .2) * self.least * 50 and not self._refit(self.choices):
@@ -99,8 +100,10 @@ class Visit:
         for start in range(0, max(len(groups), 1), MAX_FREE):
             free = groups[start : start + MAX_FREE]
             fit = self.relaxation.fit(self.box, self.fit, free, self._aim(), self.alarm)
-            if fit is None and not self.alarm[0]:
-                self.fit = self.relaxation.first_fit(self.box)
+            worst = self.node.bound - 0.5 * self._aim().distance - self.least
+            if (fit is None or fit.leaf.value < worst) and not self.alarm[0]:  # a poor start
+                self.fit = self.relaxation.first_fit(self.box, self.target)
+                self.hints = no_hints(self.layout)
                 fit = self.relaxation.fit(self.box, self.fit, self.choices[:MAX_FREE], self._aim(), self.alarm)
             if fit is None:
                 return False
@@ -133,5 +136,8 @@ class Visit:
             changed = (part[layout.bits] != box[layout.bits]).any(axis=1)
             stale = {*layout.group_of[changed].tolist()}
             stale |= {*np.flatnonzero(part[layout.sums, HIGH] != box[layout.sums, HIGH]).tolist()}
-            sides.append(Open(below, part, bound, self.fit, self.hints, tuple(sorted(stale))))
+            if split.rescales and bound < kn("lost", 0.25) * self.target:
+                sides.append(Open(below, part, bound, None, no_hints(layout), ()))
+            else:
+                sides.append(Open(below, part, bound, self.fit, self.hints, tuple(sorted(stale))))
         return sides

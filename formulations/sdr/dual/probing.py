@@ -68,7 +68,9 @@ def probe_ends(
             _copy(y, start, len(start))
         probe.at = np.nan
         if best != outer:
-            shorten(margins, gains, none, proof, digits_for(accuracy, aim), short)
+            _place(devices, k, probe.end, best)
+            digits = digits_for(accuracy, aim.target, devices.ranges, proof)
+            shorten(margins, gains, none, proof, digits, short)
             _copy(short, proof, len(proof))
             excess = dual_value(devices, proof) - aim.target * (1.0 + 1e-9)
             best = _furthest(devices, proof, k, outer, far, excess)

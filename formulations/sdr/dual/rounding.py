@@ -11,17 +11,21 @@ from .dense import factorise
 from .devices import dual_value
 from .gains import set_linear, set_slack
 from .margins import measure
-from .program import Aim, Blocks, entry
+from .program import Blocks, entry
 from .workspace import Devices, Gains, Margins
 
+LARGEST = 1e60  # of a multiplier; nothing else limits that of a dead device
 ROOM = 1e-10  # relative; well above what the checker allows for its own rounding
 CANCELLATION = 1e-12  # relative to the terms of a sum, likewise
 
 
 @inner_kernel
-def digits_for(accuracy: float, aim: Aim) -> int:
-    """Binary digits that lose a small part of an accuracy."""
-    return int(min(max(np.log2(aim.target / accuracy) + 3.0, 6.0), 45.0))
+def digits_for(accuracy: float, target: float, ranges: Floats, y: Floats) -> int:
+    """Binary digits that lose a small part of an accuracy, even where the terms in mu cancel."""
+    count, gross = len(ranges), 0.0
+    for k in range(count):
+        gross += abs(y[count + k]) * ranges[k, int(y[count + k] > 0.0)]
+    return int(min(max(np.log2(max(target, 0.5 * gross) / accuracy) + 3.0, 6.0), 45.0))
 
 
 @inner_kernel
@@ -110,7 +114,7 @@ def _scale_prices(
 ) -> None:
     for i in range(length):
         if not count <= i < 2 * count + 2:
-            out[i] = shortened(y[i] / ratio, digits, 0.0)
+            out[i] = shortened(min(y[i], LARGEST) / ratio, digits, 0.0)
 
 
 @inner_kernel
@@ -119,7 +123,9 @@ def safe_value(devices: Devices, y: Floats) -> float:
     count = len(devices.gains)
     gross = y[2 * count + 1] * devices.ceiling[0]
     for k in range(count):
-        gross += abs(y[count + k]) * devices.ranges[k, 1]
+        gross += abs(y[count + k]) * devices.ranges[k, int(y[count + k] > 0.0)]
+        if not max(abs(y[count + k]), y[2 * count + 1]) <= LARGEST or np.isnan(y[k]):
+            return -np.inf
     value = dual_value(devices, y)
     value -= CANCELLATION * (abs(value) + 2.0 * gross)
     return value if value > -np.inf else -np.inf

@@ -84,8 +84,8 @@ def solve(
                 break
         if violation > 0.0:
             retreat = _give_way(work, blocks, violation, aim.target)
-    value = _finish(work, node, blocks, relaxed, digits_for(max(0.5 * excess, accuracy), aim))
-    return value, steps, visited, last
+    digits = digits_for(max(0.5 * excess, accuracy), aim.target, node.ranges, y)
+    return _finish(work, node, blocks, relaxed, digits), steps, visited, last
 
 
 @pasted_kernel
