@@ -61,6 +61,7 @@ class Solution:
     certificate: Mapping[str, Any] | None = None
     trace: tuple[TracePoint, ...] = ()
     solver_seconds: float | None = None
+    traceback: str | None = None  # of the exception that a method raised
 
     @property
     def gap(self) -> float | None:

@@ -5,16 +5,19 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
+from typing import Literal
 
 from .arrays import number, whole
-from .checker import check
+from .checker import TOLERANCE, check
 from .errors import InputError, UnavailableError
 from .instance import Instance
+from .library.lookup import known_design
 from .method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Answer, Limits, Method
-from .registry import as_method, load_method
+from .registry import MethodLike, MethodSpec, as_method, load_method, name_of
 from .solution import Design, Solution, Status, TracePoint, within_gap
+from .tracebacks import describe, method_traceback
 
-MethodLike = str | Method | Callable[[Instance, Limits], Answer | Design]
+Stage = Literal["preparation", "run", "check"]
 
 
 def solve(
@@ -29,12 +32,15 @@ def solve(
 ) -> Solution:
     """Solve an instance with a method given by name, as `file.py:function`, or as a function.
 
+    A name may have a label and options, as in `Proposed=mine.py:design[rounds=3]`.
     The time limit is 10 seconds by default, and none if `iterations` is given, so that such a run
     repeats exactly. A method that fails gives the status "error" or "unavailable", no exception.
     """
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance; for a file or a name, use solve(load(...))")
-    return run_method(instance, method, make_limits(time_limit, gap, seed, iterations, threads))
+    solution = run_method(instance, method, make_limits(time_limit, gap, seed, iterations, threads))
+    # Only a study keeps a refuted bound, for its report to show the contradiction.
+    return replace(solution, lower_bound=None) if solution.status == "error" else solution
 
 
 def make_limits(
@@ -46,32 +52,43 @@ def make_limits(
     return Limits(time_limit, gap, seed, iterations, threads)
 
 
-def prepare(method: MethodLike) -> Method:
+def prepare(method: MethodLike | MethodSpec) -> Method:
     """Import and compile a method, once in a process. Raises UnavailableError."""
-    loaded = load_method(method) if isinstance(method, str) else as_method(method)
+    loaded = load_method(method) if isinstance(method, str | MethodSpec) else as_method(method)
     for step in (loaded.require, loaded.prepare):
         if step is not None:
             _once(step)
     return loaded
 
 
-def run_method(instance: Instance, method: MethodLike, limits: Limits) -> Solution:
-    """Prepare a method, time its run, and judge its answer."""
-    name = method if isinstance(method, str) else getattr(method, "__name__", "custom")
+def run_method(
+    instance: Instance,
+    method: MethodLike | MethodSpec,
+    limits: Limits,
+    entering: Callable[[Stage], object] = lambda stage: None,
+) -> Solution:
+    """Prepare a method, time its run, and judge its answer. `entering` hears of each next stage."""
+    name = name_of(method)
     failed = Solution(instance.name, name, "error", instance_hash=instance.digest)
-    start = None
+    start = seconds = None
     try:
         run = prepare(method).run
+        entering("run")
         start = time.perf_counter()
         answer = run(instance, limits)
-        return judge(instance, name, answer, time.perf_counter() - start, limits.gap)
+        seconds = time.perf_counter() - start
+        entering("check")
+        return judge(instance, name, answer, seconds, limits.gap)
     except UnavailableError as error:
         return replace(failed, status="unavailable", message=str(error))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         if start is None and isinstance(error, InputError):
-            raise  # the method's name is wrong, which is no fault of a method
-        seconds = None if start is None else time.perf_counter() - start
-        return replace(failed, seconds=seconds, message=f"{type(error).__name__}: {error}")
+            raise  # the method's name or an option is wrong, which is no fault of a method
+        if start is not None and seconds is None:
+            seconds = time.perf_counter() - start
+        return replace(
+            failed, seconds=seconds, message=describe(error), traceback=method_traceback(error)
+        )
 
 
 def judge(
@@ -107,7 +124,22 @@ def judge(
         return replace(
             solution, status="error", lower_bound=None, certificate=None, message=message
         )
+    if message := _refuted_by_library(solution):
+        return replace(solution, status="error", certificate=None, message=message)
     return replace(solution, mse=verdict.mse, status=_status(verdict.mse, bound, gap))
+
+
+def _refuted_by_library(solution: Solution) -> str | None:
+    bound = solution.lower_bound
+    if bound is None or (known := known_design(solution.instance_hash)) is None:
+        return None
+    name, mse = known
+    if bound <= mse * (1 + TOLERANCE):
+        return None
+    return (
+        f"the lower bound {bound:.12g} is false: it is above the library's design for {name}, "
+        f"whose MSE is {mse:.12g}"
+    )
 
 
 def _status(mse: float | None, bound: float | None, wanted: float) -> Status:

@@ -12,7 +12,7 @@ from ..instance import Instance
 from ..io.writing import StrPath, to_json
 from ..library.catalog import expand, load
 from ..method import Limits
-from ..registry import method_file
+from ..registry import parse_method
 from .store import Entry, Store
 from .task import Task
 
@@ -27,7 +27,7 @@ class MethodSource(NamedTuple):
 
 def method_source(name: str) -> MethodSource:
     """Refuses an unknown method, and imports none."""
-    path = method_file(name)
+    path = parse_method(name).file
     if path is None:
         return MethodSource(name, name, "")
     location = f"{path.resolve()}:{name.rpartition(':')[2]}"

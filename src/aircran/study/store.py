@@ -6,6 +6,7 @@ key was last asked for under each instance name, method and seed, and so what a 
 
 import json
 import sqlite3
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
@@ -61,7 +62,8 @@ class Store:
         )
         self._db.execute("DELETE FROM plan WHERE instance = ? AND digest != ?", (name, digest))
         self._db.executemany(
-            "INSERT INTO plan VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT DO UPDATE "
+            "INSERT INTO plan VALUES (?, ?, ?, ?, ?, ?, ?) "
+            "ON CONFLICT (instance, method, seed) DO UPDATE "
             "SET suite = excluded.suite, key = excluded.key, limits = excluded.limits",
             ((name, e.method, e.seed, digest, suite, e.key, e.limits) for e in entries),
         )
@@ -96,6 +98,15 @@ class Store:
             (name,),
         ).fetchone()
         return (instance_from(json.loads(row[0])), row[1]) if row else None
+
+    def hidden(self) -> dict[str, int]:
+        """How many finished runs are of an instance whose name now stands for another, by name."""
+        query = "SELECT name, digest FROM instances EXCEPT SELECT instance, digest FROM plan"
+        if not (replaced := set(self._db.execute(query))):
+            return {}
+        documents = (json.loads(text) for (text,) in self._db.execute("SELECT solution FROM runs"))
+        made_on = ((each["instance"], each.get("instance_hash")) for each in documents)
+        return dict(Counter(name for name, digest in made_on if (name, digest) in replaced))
 
     def planned_runs(self) -> list[Any]:
         """Instance, seed, limits, solution and provenance; the last two are None if unfinished."""

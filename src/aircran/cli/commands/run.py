@@ -8,6 +8,7 @@ import shlex
 import sys
 
 from ...markup import one_line
+from ...registry import split_methods
 from ..options import add_limits, add_workers, limits_from
 
 MAX_FAILURES_SHOWN = 10
@@ -41,7 +42,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ...study import run_study
 
-    methods = [name.strip() for name in args.methods.split(",") if name.strip()]
+    methods = split_methods(args.methods)
     try:
         tally = run_study(
             args.sources,
