@@ -11,6 +11,7 @@ from threadpoolctl import ThreadpoolController
 from aircran import Answer, Instance, Limits, Method, generate
 
 from .clock import Clock
+from .sharing import share_compilation
 
 Run = Callable[..., Answer]  # takes an Instance, Limits and a Clock, then its options by keyword
 
@@ -31,6 +32,7 @@ def builtin(
     timed.__signature__ = own.replace(parameters=parameters[:2] + parameters[3:])  # type: ignore[attr-defined]
 
     def warm_up() -> None:
+        share_compilation()
         instance = generate(devices=3, rrhs=2, antennas=2, bits_per_antenna=3)
         with one_blas_thread():
             run(instance, Limits(gap=0.0, iterations=warm_up_with), Clock(3600.0))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import pytest
 
-from aircran import load, load_solution, save, solve
+from aircran import load, load_solution, method_names, save, solve
 from support import small
 
 
@@ -59,8 +59,27 @@ def test_a_name_cannot_lead_out_of_the_folder(cli, tmp_path):
     assert [path.parent for path in tmp_path.rglob("*.solution.json")] == [tmp_path / "a" / "b"]
 
 
-def test_methods_lists_all_thirteen(cli):
-    assert len(cli("methods").out.splitlines()) == 13
+def test_nothing_that_a_method_prints_reaches_the_json(tmp_path, files):
+    (tmp_path / "m.py").write_text(
+        "import atexit, ctypes, os\n"
+        "print('importing'); atexit.register(print, 'leaving')\n"
+        "def f(instance, limits):\n"
+        "    ctypes.CDLL(None).puts(b'from C'); os.system('echo from a child'); 1 / 0\n"
+    )
+    command = [sys.executable, "-m", "aircran", "solve", *files, "--json", "--method", "m.py:f"]
+    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert [json.loads(line)["status"] for line in result.stdout.splitlines()] == ["error"] * 2
+    for words in ("importing", "leaving", "from C", "from a child", 'm.py", line 4, in f'):
+        assert words in result.stderr
+
+
+def test_generate_names_its_instances_on_request(cli, tmp_path):
+    paths = cli("generate", "--name", "low", "--count", 2, "--out", tmp_path).out.split()
+    assert [load(path).name for path in paths] == ["low-s0", "low-s1"]
+
+
+def test_methods_lists_every_installed_one(cli):
+    assert [line.split()[0] for line in cli("methods").out.splitlines()] == method_names()
 
 
 def test_help_and_check_import_no_solver(tmp_path, files):

@@ -4,7 +4,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from aircran import Answer, Design, InputError, Method, UnavailableError, solve, split_gap
+from aircran import (
+    Answer,
+    Design,
+    InputError,
+    Method,
+    UnavailableError,
+    best_known,
+    load,
+    solve,
+    split_gap,
+)
 from support import mse_with_best_receiver, small
 
 INSTANCE = small(0)
@@ -37,6 +47,29 @@ def test_failures_become_results():
 
     assert solve(INSTANCE, lambda *_: 1 / 0).message.startswith("ZeroDivisionError")
     assert solve(INSTANCE, Method(lambda *_: SILENT, require=missing)).status == "unavailable"
+
+
+def test_an_exception_names_the_methods_own_line():
+    def singular(instance, limits):
+        return np.linalg.inv(np.zeros((2, 2)))
+
+    solution = solve(INSTANCE, singular)
+    line = singular.__code__.co_firstlineno + 1
+    assert solution.message == f"LinAlgError: Singular matrix ({__file__}, line {line})"
+    assert "np.linalg.inv(np.zeros((2, 2)))" in solution.traceback
+    assert "run_method" not in solution.traceback
+
+
+def test_a_bound_above_the_librarys_design_is_an_error_under_any_name():
+    instance = replace(load("tiny-k2-r2-m2-c3-1"), name="renamed")
+    known = best_known("tiny-k2-r2-m2-c3-1")
+    poor = Design(np.zeros(2), np.zeros(4), np.ones(4))  # its MSE is 2
+    false = solve(instance, lambda *_: Answer(poor, 2.0))
+    assert (false.status, false.lower_bound) == ("error", None)
+    assert "above the library's design for tiny-k2-r2-m2-c3-1" in false.message
+    assert solve(instance, lambda *_: Answer(known.design, known.mse)).status == "optimal"
+    namesake = replace(small(0, devices=2), name="tiny-k2-r2-m2-c3-1")
+    assert solve(namesake, lambda *_: Answer(lower_bound=2.0)).status == "bound"
 
 
 def test_preparation_runs_once_and_is_not_timed(monkeypatch):

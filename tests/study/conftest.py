@@ -4,9 +4,9 @@ from aircran import save
 from support import small
 
 METHODS = """
-import ctypes, os, pathlib, sys, time
+import ctypes, os, pathlib, signal, subprocess, sys, time
 import numpy as np
-from aircran import Design
+from aircran import Answer, Design
 
 HERE = pathlib.Path(__file__).parent
 
@@ -37,6 +37,19 @@ def leave(instance, limits):
 
 def hang(instance, limits):
     time.sleep(600)
+
+def hold_the_gil(instance, limits):
+    child = subprocess.Popen(["sleep", "600"])
+    (HERE / "pids").write_text(f"{os.getpid()} {child.pid}\\n")
+    ctypes.PyDLL(None).sleep(600)
+
+def interrupted(instance, limits, how="caught"):
+    design = quiet(instance, limits)
+    if (HERE / "mended").exists():
+        return design
+    if how == "signal":
+        os.kill(os.getpid(), signal.SIGTERM)
+    return Answer(design, stop="interrupted")
 
 def swell(instance, limits):
     hoard = np.ones(60_000_000)

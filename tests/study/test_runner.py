@@ -19,7 +19,7 @@ def test_runs_are_stored_with_design_trace_and_provenance(lab):
     tally = run_study([lab.instances], ["paper", *lab.methods("one_thread")], lab.out, jobs=2)
     assert (tally.runs, tally.statuses) == (6, {"feasible": 6})
     run = read_study(lab.out).runs[0]
-    assert run.solution.mse == solve(small(0), "paper").mse
+    assert run.solution.mse == pytest.approx(solve(small(0), "paper").mse, rel=1e-9)
     assert run.solution.design is not None
     assert len(run.solution.trace) > 2
     assert run.limits["time_limit"] == 10

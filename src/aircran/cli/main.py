@@ -63,4 +63,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # the reader has seen enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+    if argv is None:  # the process ends here, and C++ or Fortran may yet write out their buffers
+        os.dup2(2, 1)
     return code

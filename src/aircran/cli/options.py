@@ -12,6 +12,7 @@ from ..method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 from ..scenario import Scenario
 from ..solving import make_limits
 
+METHOD_HELP = "a name from `aircran methods` or file.py:function, as in Label=name[option=value]"
 _SCENARIO = [field.name for field in fields(Scenario)]
 
 
@@ -66,7 +67,17 @@ def add_workers(parser: argparse.ArgumentParser, jobs: int) -> None:
     place.add_argument(
         "--jobs", type=int, default=jobs, metavar="N", help="runs at once (default: %(default)s)"
     )
-    place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    place.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on a Dask cluster instead: its address, or its scheduler file (*.json)",
+    )
+    parser.add_argument("--fresh", action="store_true", help="run again what has been run before")
+
+
+def workers_from(args: argparse.Namespace) -> dict[str, Any]:
+    """Keywords for `run_study`."""
+    return {"jobs": args.jobs, "scheduler": args.scheduler, "fresh": args.fresh, "progress": True}
 
 
 def add_library(parser: argparse.ArgumentParser) -> None:

@@ -25,7 +25,7 @@ MethodLike = str | Method | Callable[[Instance, Limits], Answer | Design]
 def load_method(method: str | MethodSpec) -> Method:
     """Import a method, given as an installed name or as `file.py:function`, with any options."""
     spec = parse_method(method) if isinstance(method, str) else method
-    loaded = as_method(_find(spec))
+    loaded = find_method(spec)
     with naming(spec.target):
         require_options(loaded.run, spec.options)
     return replace(loaded, run=partial(loaded.run, **spec.options)) if spec.options else loaded
@@ -46,10 +46,11 @@ def name_of(method: MethodLike | MethodSpec) -> str:
         return parse_method(method).name
     if isinstance(method, MethodSpec):
         return method.name
-    return getattr(method, "__name__", "custom")
+    return getattr(method.func if isinstance(method, partial) else method, "__name__", "custom")
 
 
-def _find(spec: MethodSpec) -> object:
+def find_method(spec: MethodSpec) -> Method:
+    """Import a method, and leave its options alone."""
     if spec.file is None:
         try:
             found = installed_methods()[spec.target].load()
@@ -62,7 +63,7 @@ def _find(spec: MethodSpec) -> object:
         raise InputError(
             f"{spec.target}: no such function; define it with arguments (instance, limits)"
         )
-    return found
+    return as_method(found)
 
 
 def read_source(path: Path) -> bytes:

@@ -1,9 +1,12 @@
 """Where tasks run: on this machine, or on a Dask cluster."""
 
+import json
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 from queue import SimpleQueue
 from typing import NamedTuple
 
@@ -12,11 +15,13 @@ from .isolation import Worker, run_on_cluster
 from .task import Outcome, Task
 
 CONNECT_SECONDS = 10
+SCHEDULER_FILE_SECONDS = 60  # for a scheduler that was started a moment ago
 
 
 class Executor(NamedTuple):
-    submit: Callable[[Task], Future[Outcome]]
+    submit: Callable[[Task], Future[Outcome | None]]  # None for a run that was interrupted
     slots: Callable[[], int]  # how many tasks can run at once, now
+    interruptions: tuple[type[Exception], ...] = ()  # errors that mean the same as None
 
 
 @contextmanager
@@ -27,7 +32,7 @@ def local(jobs: int) -> Iterator[Executor]:
     for worker in workers:
         idle.put(worker)
 
-    def run(task: Task) -> Outcome:
+    def run(task: Task) -> Outcome | None:
         worker = idle.get()
         try:
             return worker.run(task)
@@ -46,11 +51,12 @@ def local(jobs: int) -> Iterator[Executor]:
 
 @contextmanager
 def cluster(address: str) -> Iterator[Executor]:
-    """The scheduler runs a task again elsewhere if its worker is lost."""
+    """At an address, or that in a scheduler's file. A lost worker's tasks run again elsewhere."""
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise UnavailableError("a scheduler needs Dask; install the extra `cluster`") from None
+    address = _address_in(Path(address)) if address.endswith(".json") else address
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -65,4 +71,16 @@ def cluster(address: str) -> Iterator[Executor]:
 
     with client:
         executor = client.get_executor(pure=False)
-        yield Executor(lambda task: executor.submit(run_on_cluster, task), slots)
+        yield Executor(lambda task: executor.submit(run_on_cluster, task), slots, (KilledWorker,))
+
+
+def _address_in(file: Path) -> str:
+    """Dask's own client would wait for the file for ever."""
+    deadline = time.monotonic() + SCHEDULER_FILE_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(OSError, ValueError, KeyError, TypeError):
+            return str(json.loads(file.read_bytes())["address"])
+        time.sleep(0.2)
+    raise InputError(
+        f"{file}: holds no scheduler's address; start `dask scheduler --scheduler-file {file}`"
+    )

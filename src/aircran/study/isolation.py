@@ -1,120 +1,112 @@
 """Running a task in a process of its own, which is killed if it overruns or swells."""
 
-import multiprocessing
-import os
-import re
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import wait
-from contextlib import suppress
-from typing import Any
+from queue import Empty
 
-import loky
-import psutil
-from loky.process_executor import TerminatedWorkerError
+from ..solving import Stage
+from .process import EndedError, Process
+from .serving import Entered
+from .task import Outcome, Task, failure
 
-from .task import Outcome, Task, failure, prepare_task, run_task, start_worker
-
-GRACE_SECONDS, GRACE_SHARE = 3.0, 0.2  # beyond the time limit, for the answer and its check
-PREPARE_SECONDS = 600.0
+GRACE_SECONDS, GRACE_SHARE = 3.0, 0.2  # beyond the time limit; the check gets as long as the run
+PREPARE_SECONDS = 900.0
 POLL_SECONDS = 0.05
-IDLE_SECONDS = 300  # after which a process that a cluster's worker left behind ends
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+IDLE_SECONDS = 300  # after which a cluster's worker ends its processes
+MAX_PROCESSES = 8  # that one worker keeps; only one of them runs at a time
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP")  # sent by a person or a batch system
 
-_starting = threading.Lock()
+_OVERRUNS: dict[Stage, str] = {
+    "preparation": "killed after {:.3g} s of imports and preparation",
+    "run": "killed after {:.3g} s, well past its time limit",
+    "check": "killed after {:.3g} s of checking its answer, which came in time",
+}
+
 _local = threading.local()
 
 
-class _LostError(Exception):
-    """The process gave no answer."""
-
-
 class Worker:
-    """One process, started when it is needed and replaced when it is lost."""
+    """Runs one task at a time, in processes that are started when needed and replaced when lost.
+
+    Each file or package of methods has its own process. Otherwise two methods with a `utils.py`
+    each would both get the one that was imported first.
+    """
 
     def __init__(self, cancelled: threading.Event) -> None:
-        self._pool: Any = None
-        self._pid = 0
+        self._processes: dict[str, tuple[str, Process]] = {}  # by home, with its command
         self._cancelled = cancelled
 
-    def run(self, task: Task) -> Outcome:
-        allowed = task.limits.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
-        began = None
-        try:
-            while True:
-                self._start(task)
-                began = time.perf_counter()
-                outcome: Outcome | None = self._call(run_task, task, allowed)
-                if outcome is not None:
-                    return outcome
-                began = None
-                self._call(prepare_task, task, PREPARE_SECONDS)
-        except _LostError as error:
-            seconds = None if began is None else time.perf_counter() - began
-            self.close()
-            return failure(task, str(error), seconds)
+    def run(self, task: Task) -> Outcome | None:
+        """None if the run was interrupted, and so says nothing about the method."""
+        process = self._process(task)
+        process.send(task)
+        now, began = Entered("preparation", {}), time.perf_counter()
+        seconds = None  # of the run, once it has ended
+        while True:
+            try:
+                reply = process.receive(POLL_SECONDS)
+            except Empty:
+                if self._cancelled.is_set():
+                    return self._end(task.method.home)
+                if trouble := _trouble(task, process, now.stage, time.perf_counter() - began):
+                    break
+            except EndedError as ended:
+                if str(ended) in _STOP_SIGNALS:
+                    return self._end(task.method.home)
+                trouble = f"its process crashed: {ended}"
+                break
+            else:
+                if not isinstance(reply, Entered):
+                    return reply
+                seconds = time.perf_counter() - began if now.stage == "run" else None
+                now, began = reply, time.perf_counter()
+        seconds = time.perf_counter() - began if now.stage == "run" else seconds
+        self._end(task.method.home)
+        return failure(task, now.made_with, message=trouble, seconds=seconds)
 
     def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown(wait=True, kill_workers=True)
-            self._pool = None
+        for home in [*self._processes]:
+            self._end(home)
 
-    def _start(self, task: Task) -> None:
-        if self._pool is None:
-            with _starting:
-                self._pool = loky.ProcessPoolExecutor(
-                    1,
-                    timeout=IDLE_SECONDS,
-                    initializer=start_worker,
-                    initargs=(os.getpid(),),
-                    env=_ONE_THREAD,
-                )
-                started = self._pool.submit(os.getpid)
-            self._pid = self._result(started, task, PREPARE_SECONDS)
+    def _process(self, task: Task) -> Process:
+        home = task.method.home
+        command = "" if task.method.is_built_in else task.command
+        if home in self._processes:
+            started_for, process = self._processes[home]
+            if started_for == command and process.alive:
+                return process
+            self._end(home)
+        elif len(self._processes) == MAX_PROCESSES:
+            self._end([*self._processes][-1])  # methods take turns, so the newest is needed last
+        self._processes[home] = command, Process()
+        return self._processes[home][1]
 
-    def _call(self, function: Callable[[Task], Any], task: Task, seconds: float) -> Any:
-        try:
-            future = self._pool.submit(function, task)
-        except TerminatedWorkerError:  # it died between runs, through no fault of this one
-            self.close()
-            return None
-        result = self._result(future, task, seconds)
-        if function is prepare_task:  # the pool replaces a process that has idled or grown
-            self._pid = self._result(self._pool.submit(os.getpid), task, seconds)
-        return result
-
-    def _result(self, future: Any, task: Task, seconds: float) -> Any:
-        deadline = time.perf_counter() + seconds
-        while not wait([future], POLL_SECONDS).done:
-            if self._cancelled.is_set():
-                raise _LostError("cancelled")
-            if time.perf_counter() > deadline:
-                raise _LostError(f"killed after {seconds:.3g} s, well past its time limit")
-            if self._memory_gb() > task.memory_gb:
-                raise _LostError(f"killed for using over {task.memory_gb:.3g} GB of memory")
-        error = future.exception()
-        if isinstance(error, TerminatedWorkerError):
-            code = re.search(r"\{(.+?)\}", str(error))
-            raise _LostError(f"its process crashed: {code[1] if code else 'no exit code'}")
-        if error is not None:
-            raise _LostError(f"{type(error).__name__}: {error}")
-        return future.result()
-
-    def _memory_gb(self) -> float:
-        with suppress(psutil.Error):
-            process = psutil.Process(self._pid or None)
-            family = [process, *process.children(recursive=True)] if self._pid else []
-            return float(sum(each.memory_info().rss for each in family)) / 1e9
-        return 0.0
+    def _end(self, home: str) -> None:
+        self._processes.pop(home)[1].close()
 
 
-def run_on_cluster(task: Task) -> Outcome:
+def _trouble(task: Task, process: Process, stage: Stage, seconds: float) -> str | None:
+    """Why a process that has been in a stage for so long must be killed, if it must."""
+    allowed = task.limits.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
+    allowed = PREPARE_SECONDS if stage == "preparation" else allowed
+    if seconds > allowed:
+        return _OVERRUNS[stage].format(allowed)
+    if process.memory_gb() > task.memory_gb:
+        return f"killed for using over {task.memory_gb:.3g} GB of memory"
+    return None
+
+
+def run_on_cluster(task: Task) -> Outcome | None:
     """What a thread of a Dask worker does with a task."""
-    if not hasattr(_local, "worker"):
-        multiprocessing.current_process().daemon = False  # Dask's are, and could start no process
+    if hasattr(_local, "worker"):
+        _local.idling.cancel()
+        _local.idling.join()
+    else:
         _local.worker = Worker(threading.Event())
     worker: Worker = _local.worker
-    return worker.run(task)
+    try:
+        return worker.run(task)
+    finally:
+        _local.idling = threading.Timer(IDLE_SECONDS, worker.close)
+        _local.idling.daemon = True
+        _local.idling.start()

@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-_PACKAGES = (
+PACKAGES = (
     "aircran",
     "numpy",
     "scipy",
@@ -24,15 +24,13 @@ _PACKAGES = (
     "highspy",
     "pyomo",
     "pyscipopt",
+    "gurobipy",
 )
 
 
 @cache
 def provenance() -> dict[str, Any]:
-    versions = {"python": platform.python_version()}
-    for package in _PACKAGES:
-        with suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
+    versions = {name: found for name in ("python", *PACKAGES) if (found := installed_version(name))}
     return {
         "cpu": _cpu(),
         "cores": os.cpu_count(),
@@ -40,6 +38,13 @@ def provenance() -> dict[str, Any]:
         "commit": _commit(),
         "versions": versions,
     }
+
+
+@cache
+def installed_version(package: str) -> str | None:
+    with suppress(metadata.PackageNotFoundError):
+        return platform.python_version() if package == "python" else metadata.version(package)
+    return None
 
 
 def _cpu() -> str:

@@ -11,7 +11,7 @@ from ..instance import Instance
 from ..io.native.documents import solution_from
 from ..io.writing import StrPath
 from ..solution import Solution
-from .store import reading
+from .store import CERTIFICATE_KEY, reading
 
 
 @dataclass(frozen=True)
@@ -46,20 +46,22 @@ def read_study(folder: StrPath, *, certificates: bool = True) -> Study:
 
     A certificate can take megabytes, so leave them out unless the bounds are to be checked again.
     """
-    with reading(folder) as store:
+    shared = cache(json.loads)
+    with reading(folder) as store, naming(folder):
         rows = store.planned_runs()
-        finished = [row for row in rows if row[3] is not None]
-        names = dict.fromkeys(row[0] for row in finished)
+        runs = []
+        for _, name, seed, limits, text, provenance in (row for row in rows if row[4] is not None):
+            document = json.loads(text)
+            solution, sha256 = solution_from(document), document.get(CERTIFICATE_KEY)
+            spec, certified = solution.method, bool(sha256) or solution.certificate is not None
+            certificate = None
+            if certificates:
+                certificate = store.certificate(sha256) if sha256 else solution.certificate
+            solution = replace(solution, method=name, certificate=certificate)
+            runs.append(Run(solution, seed, shared(limits), shared(provenance), spec, certified))
+        names = dict.fromkeys(row[0] for row in rows if row[4] is not None)
         found = {name: entry for name in names if (entry := store.instance(name))}
         hidden = store.hidden()
-    shared = cache(json.loads)
-    runs = []
-    with naming(folder):
-        for _, seed, limits, document, provenance in finished:
-            solution = solution_from(json.loads(document))
-            kept = solution if certificates else replace(solution, certificate=None)
-            certified = solution.certificate is not None
-            runs.append(Run(kept, seed, shared(limits), shared(provenance), kept.method, certified))
     instances = {name: instance for name, (instance, _) in found.items()}
     suites = {name: suite for name, (_, suite) in found.items()}
-    return Study(runs, instances, suites, len(rows) - len(finished), hidden)
+    return Study(runs, instances, suites, len(rows) - len(runs), hidden)

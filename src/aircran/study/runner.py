@@ -5,7 +5,7 @@ import os
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
@@ -14,33 +14,42 @@ from tqdm import tqdm
 
 from ..arrays import number, whole
 from ..errors import InputError
-from ..instance import Instance
 from ..io.writing import StrPath
+from ..markup import one_line
 from ..method import Limits
 from . import executors
+from .instances import Sources, instances_in
 from .plan import Plan
+from .reuse import Review
+from .sources import Methods
 from .store import Store, writing
 from .task import Outcome, Task, failure
 
 MAX_JOBS = 512
+ATTEMPTS = 2  # at a run that is interrupted, before it is left unfinished
 
 
 @dataclass(frozen=True)
 class Tally:
-    """How many runs a command asked for, how many were finished before, and how they ended."""
+    """How many runs a command asked for, how many were finished before, and how they ended.
+
+    `notes` are sentences on runs that were hidden, made again, or reused from other versions.
+    """
 
     runs: int
     reused: int
     statuses: dict[str, int]
+    notes: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         ends = ", ".join(f"{count} {status}" for status, count in sorted(self.statuses.items()))
-        return f"{self.runs} runs ({self.reused} reused): {ends}"
+        notes = (f"note: {one_line(note)}" for note in self.notes)
+        return "\n".join([f"{self.runs} runs ({self.reused} reused): {ends}", *notes])
 
 
 def run_study(
-    instances: Iterable[StrPath | Instance],
-    methods: Sequence[str],
+    instances: Sources,
+    methods: Methods,
     out: StrPath,
     limits: Limits | None = None,
     *,
@@ -50,11 +59,13 @@ def run_study(
     memory_gb: float | None = None,
     retry: bool = False,
     progress: bool = False,
+    fresh: bool = False,
 ) -> Tally:
     """Run each method on each instance with `seeds` seeds, skipping what the folder already has.
 
-    `instances` are suites, library names, files, folders or Instance objects. A run that was
-    unavailable is always tried again, and one that failed with `retry`.
+    `instances` are suites, library names, files, folders, studies or Instance objects. `methods`
+    are names or functions, in a list or in a dict by label. A run that was unavailable is always
+    tried again, one that failed with `retry`, and every one with `fresh`.
     """
     if whole("jobs", jobs, 1) > MAX_JOBS:
         raise InputError(f"jobs is {jobs}; give at most {MAX_JOBS}, or use a scheduler")
@@ -62,21 +73,20 @@ def run_study(
         memory_gb = float("inf") if scheduler else 0.8 * psutil.virtual_memory().total / 1e9 / jobs
     elif number("the memory limit", memory_gb) <= 0:
         raise InputError(f"the memory limit is {memory_gb:g}; give positive gigabytes")
-    plan = Plan(
-        [methods] if isinstance(methods, str) else methods,
-        limits or Limits(),
-        whole("seeds", seeds, 1),
-    )
-    redo = {None, "unavailable", "error"} if retry else {None, "unavailable"}
+    plan = Plan(methods, limits or Limits(), whole("seeds", seeds, 1))
+    redo = {"unavailable", "error"} if retry else {"unavailable"}
+    review = Review(redo, fresh)
     with writing(out) as store:
-        plan.enter(store, [instances] if isinstance(instances, str | os.PathLike) else instances)
-        before = Counter(plan.statuses(store))
-        reused = before.total() - sum(before[status] for status in redo)
-        if reused < before.total():
+        plan.enter(store, instances_in(instances, store))
+        review.examine(store, plan.runs())
+        if review.reused < len(plan):
             place = executors.cluster(scheduler) if scheduler else executors.local(jobs)
-            with place as executor, _bar(before.total(), reused, progress) as bar:
+            with place as executor, _bar(len(plan), review.reused, progress) as bar:
+                store.set_aside(review.outdated)  # at once, so that old and new never mix
+                store.commit()
                 _work(plan.tasks(store, redo, memory_gb), executor, store, bar)
-        return Tally(before.total(), reused, dict(Counter(map(str, plan.statuses(store)))))
+        statuses = Counter(store.status(key) or "unfinished" for _, key in plan.runs())
+    return Tally(len(plan), review.reused, dict(statuses), (*plan.notes(), *review.notes()))
 
 
 def _bar(total: int, done: int, shown: bool) -> tqdm:
@@ -90,32 +100,42 @@ def _bar(total: int, done: int, shown: bool) -> tqdm:
 
 def _work(tasks: Iterator[Task], executor: executors.Executor, store: Store, bar: tqdm) -> None:
     """Keep a few tasks ahead of the workers, and commit each result as it comes."""
-    running: dict[Future[Outcome], Task] = {}
+    running: dict[Future[Outcome | None], tuple[Task, int]] = {}  # with the attempt's number
     slots, counted, failed = 0, -1.0, 0
     while True:
         if time.monotonic() > counted + 1.0:
             slots, counted = executor.slots(), time.monotonic()
         for task in itertools.islice(tasks, max(2 * slots + 1 - len(running), 0)):
-            running[executor.submit(task)] = task
+            running[executor.submit(task)] = task, 1
         if not running:
             return
         done, _ = wait(running, 1.0, FIRST_COMPLETED)
+        ended = len(done)
         for future in done:
-            outcome = _outcome(future, running.pop(future), executor)
-            store.record(outcome)
-            failed += outcome.status == "error"
+            task, attempt = running.pop(future)
+            if (outcome := _outcome(future, task, executor)) is not None:
+                store.record(outcome)
+                failed += outcome.status == "error"
+            elif attempt < ATTEMPTS:
+                running[executor.submit(task)] = task, attempt + 1
+                ended -= 1
         store.commit()
         if failed or not slots:
             bar.set_postfix_str(
                 f"{failed} failed" if slots else "waiting for workers", refresh=False
             )
-        bar.update(len(done))
+        bar.update(ended)
 
 
-def _outcome(future: Future[Outcome], task: Task, executor: executors.Executor) -> Outcome:
+def _outcome(
+    future: Future[Outcome | None], task: Task, executor: executors.Executor
+) -> Outcome | None:
+    """None if the run was interrupted."""
     if future.cancelled():
         raise InputError("the scheduler dropped a run; run the same command to resume")
     if (error := future.exception()) is not None:
         executor.slots()  # raises if it is the cluster that failed, and not this run
-        return failure(task, f"{type(error).__name__}: {error}")
+        if isinstance(error, executor.interruptions):
+            return None
+        return failure(task, message=f"{type(error).__name__}: {error}")
     return future.result()

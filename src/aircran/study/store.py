@@ -1,43 +1,28 @@
-"""A study's SQLite file.
+"""What a study stores.
 
 `runs` keeps every result ever finished, under a key made of all that decides it. `plan` says which
-key was last asked for under each instance name, method and seed, and so what a report shows.
+key was last asked for under each instance name, method's name and seed, and so what a report shows.
+Certificates can be large, so a solution holds only the hash under which its own is kept.
 """
 
+import hashlib
 import json
 import sqlite3
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
-
-from filelock import FileLock, Timeout
 
 from ..errors import InputError
 from ..instance import Instance
 from ..io.native.documents import instance_document, instance_from
 from ..io.writing import StrPath, to_json
+from ..method import INTERRUPTED
+from .database import FILE_NAME, open_to_read, open_to_write
 from .task import Outcome
 
-FILE_NAME = "results.sqlite"
-VERSION = 1
-APPLICATION_ID = int.from_bytes(b"AirC")
-
-_SCHEMA = f"""
-BEGIN;
-CREATE TABLE instances (name TEXT, digest TEXT, document TEXT, PRIMARY KEY (name, digest));
-CREATE TABLE plan (
-    instance TEXT, method TEXT, seed INTEGER, digest TEXT, suite TEXT, key TEXT, limits TEXT,
-    PRIMARY KEY (instance, method, seed));
-CREATE TABLE provenance (id INTEGER PRIMARY KEY, document TEXT UNIQUE);
-CREATE TABLE runs (
-    key TEXT PRIMARY KEY, status TEXT, provenance INTEGER REFERENCES provenance,
-    finished TEXT DEFAULT CURRENT_TIMESTAMP, solution TEXT);
-PRAGMA application_id = {APPLICATION_ID};
-PRAGMA user_version = {VERSION};
-COMMIT;
-"""
+CERTIFICATE_KEY = "certificate_sha256"
 
 
 class Entry(NamedTuple):
@@ -49,37 +34,88 @@ class Entry(NamedTuple):
     limits: str
 
 
-class Store:
-    def __init__(self, connection: sqlite3.Connection) -> None:
-        self._db = connection
+class Stored(NamedTuple):
+    status: str
+    provenance: str
+    interrupted: bool  # earlier releases stored such runs
 
-    def plan(self, instance: Instance, suite: str, entries: Iterable[Entry]) -> None:
-        """Ask for runs. What was asked of another instance under this name is withdrawn."""
-        name, digest = instance.name, instance.digest
+
+class Store:
+    def __init__(self, connection: sqlite3.Connection, folder: StrPath) -> None:
+        self._db, self.path = connection, Path(folder, FILE_NAME)
+
+    def plan(self, instance: Instance, suite: str, entries: Iterable[Entry]) -> int:
+        """Ask for runs. One that was asked for under another label takes the new one.
+
+        What was asked of another instance under this name is withdrawn. Returns how many of those
+        runs had finished.
+        """
+        name, digest = named = instance.name, instance.digest
         self._db.execute(
             "INSERT OR IGNORE INTO instances VALUES (?, ?, ?)",
             (name, digest, to_json(instance_document(instance))),
         )
-        self._db.execute("DELETE FROM plan WHERE instance = ? AND digest != ?", (name, digest))
-        self._db.executemany(
-            "INSERT INTO plan VALUES (?, ?, ?, ?, ?, ?, ?) "
-            "ON CONFLICT (instance, method, seed) DO UPDATE "
-            "SET suite = excluded.suite, key = excluded.key, limits = excluded.limits",
-            ((name, e.method, e.seed, digest, suite, e.key, e.limits) for e in entries),
-        )
+        others = "instance = ? AND digest != ?"
+        query = f"SELECT COUNT(*) FROM plan JOIN runs USING (key) WHERE {others}"
+        hidden: int = self._db.execute(query, named).fetchone()[0]
+        self._db.execute(f"DELETE FROM plan WHERE {others}", named)
+        labels = dict(self._db.execute("SELECT key, method FROM plan WHERE instance = ?", (name,)))
+        for entry in entries:
+            if labels.get(entry.key, entry.method) != entry.method:
+                self._db.execute(
+                    "DELETE FROM plan WHERE instance = ? AND method = ? AND seed = ? AND key = ?",
+                    (name, labels[entry.key], entry.seed, entry.key),
+                )
+            self._db.execute(
+                "INSERT INTO plan VALUES (?, ?, ?, ?, ?, ?, ?) "
+                "ON CONFLICT (instance, method, seed) DO UPDATE "
+                "SET suite = excluded.suite, key = excluded.key, limits = excluded.limits",
+                (name, entry.method, entry.seed, digest, suite, entry.key, entry.limits),
+            )
+        return hidden
 
     def record(self, outcome: Outcome) -> None:
+        solution = outcome.solution
+        if outcome.certificate is not None:
+            sha256 = hashlib.sha256(outcome.certificate.encode()).hexdigest()
+            self._db.execute(
+                "INSERT OR IGNORE INTO certificates VALUES (?, ?)", (sha256, outcome.certificate)
+            )
+            solution = to_json(json.loads(solution) | {CERTIFICATE_KEY: sha256})
         self._db.execute(
             "INSERT OR IGNORE INTO provenance (document) VALUES (?)", (outcome.provenance,)
         )
         self._db.execute(
             "INSERT OR REPLACE INTO runs (key, status, solution, provenance) "
             "SELECT ?, ?, ?, id FROM provenance WHERE document = ?",
-            outcome,
+            (outcome.key, outcome.status, solution, outcome.provenance),
         )
+
+    def set_aside(self, keys: Iterable[str]) -> None:
+        """Make runs unfinished again. Their results stay, under keys that nothing asks for."""
+        query = "UPDATE runs SET key = key || ' set aside ' || rowid WHERE key = ?"
+        self._db.executemany(query, ((key,) for key in keys))
 
     def commit(self) -> None:
         self._db.commit()
+
+    def stored(self, key: str) -> Stored | None:
+        row = self._db.execute(
+            "SELECT status, document, instr(solution, ?) > 0 FROM runs "
+            "JOIN provenance ON provenance.id = runs.provenance WHERE key = ?",
+            (f'"stop": "{INTERRUPTED}"', key),
+        ).fetchone()
+        return Stored(*row) if row else None
+
+    def certificate(self, sha256: str) -> Any:
+        query = "SELECT document FROM certificates WHERE sha256 = ?"
+        if (row := self._db.execute(query, (sha256,)).fetchone()) is None:
+            raise InputError("a certificate is missing from the store; run again with --fresh")
+        return json.loads(row[0])
+
+    def instance_names(self) -> list[str]:
+        query = "SELECT instance FROM plan GROUP BY instance ORDER BY MIN(rowid)"
+        return [name for (name,) in self._db.execute(query)]
 
     def status(self, key: str) -> str | None:
         row = self._db.execute("SELECT status FROM runs WHERE key = ?", (key,)).fetchone()
@@ -109,9 +145,9 @@ class Store:
         return dict(Counter(name for name, digest in made_on if (name, digest) in replaced))
 
     def planned_runs(self) -> list[Any]:
-        """Instance, seed, limits, solution and provenance; the last two are None if unfinished."""
+        """Instance, name, seed, limits, and solution and provenance or else None for both."""
         return self._db.execute(
-            "SELECT instance, seed, limits, solution, document FROM plan "
+            "SELECT instance, method, seed, limits, solution, document FROM plan "
             "LEFT JOIN runs USING (key) "
             "LEFT JOIN provenance ON provenance.id = runs.provenance ORDER BY plan.rowid"
         ).fetchall()
@@ -119,51 +155,11 @@ class Store:
 
 @contextmanager
 def writing(folder: StrPath) -> Iterator[Store]:
-    """Open or create a store, as its only writer."""
-    with ExitStack() as stack:
-        try:
-            Path(folder).mkdir(parents=True, exist_ok=True)
-            stack.enter_context(FileLock(Path(folder, "results.lock"), timeout=0))
-        except Timeout:
-            raise InputError(
-                f"{folder}: another aircran is writing here; wait for it, or use another folder"
-            ) from None
-        except OSError as error:
-            raise InputError(
-                f"{folder}: cannot be written: {error.strerror}; choose another folder"
-            ) from None
-        yield stack.enter_context(_opened(Path(folder, FILE_NAME), create=True))
+    with open_to_write(folder) as db:
+        yield Store(db, folder)
 
 
 @contextmanager
 def reading(folder: StrPath) -> Iterator[Store]:
-    path = Path(folder, FILE_NAME)
-    if not path.is_file():
-        raise InputError(f"{folder}: holds no {FILE_NAME}; make a study there with `aircran run`")
-    with _opened(path, create=False) as store:
-        yield store
-
-
-@contextmanager
-def _opened(path: Path, create: bool) -> Iterator[Store]:
-    try:
-        # A rollback journal, since a write-ahead log does not work on a cluster's network disks.
-        with closing(sqlite3.connect(path, timeout=60)) as db:
-            db.execute("PRAGMA synchronous = NORMAL")
-            if create and not db.execute("SELECT * FROM sqlite_master").fetchone():
-                db.executescript(_SCHEMA)
-            if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
-                raise InputError(f"{path}: not a store of aircran results; use another folder")
-            if (version := db.execute("PRAGMA user_version").fetchone()[0]) > VERSION:
-                raise InputError(
-                    f"{path}: its version is {version}, newer than the {VERSION} that this "
-                    "release reads; upgrade aircran"
-                )
-            yield Store(db)
-    except sqlite3.DatabaseError as error:
-        if error.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
-            raise InputError(
-                f"{path}: the disk is full or failing ({error}); finished runs are kept, so free "
-                "some space and run the same command again"
-            ) from None
-        raise InputError(f"{path}: {error}; check the file, or use another folder") from None
+    with open_to_read(folder) as db:
+        yield Store(db, folder)

@@ -14,11 +14,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--count", type=int, default=1, metavar="N", help="instances, a seed each (default: 1)"
     )
+    parser.add_argument(
+        "--name",
+        help="call them NAME-s0, NAME-s1, ... by seed (default: after their sizes, as in "
+        "k15-r3-m8-c4-s0, which does not tell two powers apart)",
+    )
     add_scenario(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     for seed in range(args.seed, args.seed + whole("--count", args.count, 1)):
-        instance = generate(seed=seed, **scenario_from(args))
+        name = f"{args.name}-s{seed}" if args.name else None
+        instance = generate(seed=seed, name=name, **scenario_from(args))
         print(*save_new([instance], args.out))
     return 0

@@ -6,20 +6,27 @@ Results are stored in DIR as they finish. After an interruption, give the same c
 import argparse
 import shlex
 import sys
+from collections.abc import Collection
 
 from ...markup import one_line
-from ...registry import split_methods
-from ..options import add_limits, add_workers, limits_from
+from ...registry import name_of, split_methods
+from ..options import METHOD_HELP, add_limits, add_workers, limits_from, workers_from
 
 MAX_FAILURES_SHOWN = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "sources", nargs="+", metavar="SUITE-OR-INSTANCE", help="a suite, name, file or folder"
+        "sources",
+        nargs="+",
+        metavar="SUITE-OR-INSTANCE",
+        help="a suite, name, file, folder of files, or study",
     )
     parser.add_argument(
-        "--methods", required=True, metavar="A,B", help="names, or file.py:function, with commas"
+        "--methods",
+        required=True,
+        metavar="A,B",
+        help=f"with commas between; each is {METHOD_HELP}",
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="the study's folder")
     parser.add_argument(
@@ -43,6 +50,7 @@ def run(args: argparse.Namespace) -> int:
     from ...study import run_study
 
     methods = split_methods(args.methods)
+    resuming = f"the same command{' without --fresh' * args.fresh} resumes the study"
     try:
         tally = run_study(
             args.sources,
@@ -50,34 +58,39 @@ def run(args: argparse.Namespace) -> int:
             args.out,
             limits_from(args),
             seeds=args.seeds,
-            jobs=args.jobs,
-            scheduler=args.scheduler,
             memory_gb=args.memory_limit,
             retry=args.retry,
-            progress=True,
+            **workers_from(args),
         )
     except KeyboardInterrupt:
-        print("aircran: interrupted; the same command resumes the study", file=sys.stderr)
+        print(f"aircran: interrupted; {resuming}", file=sys.stderr)
         return 130
     print(tally)
-    errors, missing = (tally.statuses.get(status, 0) for status in ("error", "unavailable"))
+    errors, missing, unfinished = (
+        tally.statuses.get(status, 0) for status in ("error", "unavailable", "unfinished")
+    )
     if errors or missing:
-        _show_failures(args.out, methods)
+        show_failures(args.out, [name_of(method) for method in methods])
     if errors:
         print("--retry runs the failures again")
+    if unfinished:
+        print(f"the unfinished runs were interrupted in their workers; {resuming}")
     print(f"next: aircran report {shlex.quote(args.out)}")
-    return int(bool(errors or (missing and not args.allow_unavailable)))
+    return int(bool(errors or unfinished or (missing and not args.allow_unavailable)))
 
 
-def _show_failures(folder: str, methods: list[str]) -> None:
+def show_failures(folder: str, names: Collection[str]) -> None:
+    """A line for each failure of these methods, and the traceback of the first."""
     from ...study import read_study
 
+    solutions = (run.solution for run in read_study(folder, certificates=False).runs)
+    failed = [s for s in solutions if s.method in names and s.status in ("error", "unavailable")]
+    print(next((s.traceback for s in failed if s.traceback), ""), end="", file=sys.stderr)
     lines = dict.fromkeys(
         f"{s.method} failed on {s.instance}: {s.message}"
         if s.status == "error"
         else f"{s.method} is unavailable: {s.message}"
-        for s in (run.solution for run in read_study(folder).runs)
-        if s.method in methods and s.status in ("error", "unavailable")
+        for s in failed
     )
     print(*map(one_line, [*lines][:MAX_FAILURES_SHOWN]), sep="\n")
     if len(lines) > MAX_FAILURES_SHOWN:

@@ -2,12 +2,13 @@
 
 import argparse
 
-from ...io.native import load_solution
-
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "solutions", nargs="+", metavar="SOLUTION", help="a .json, .mat or .npz file"
+        "solutions",
+        nargs="+",
+        metavar="SOLUTION",
+        help="a .json, .mat or .npz file, or a folder of them",
     )
     parser.add_argument("--out", required=True, metavar="DIR", help="the study's folder")
     parser.add_argument(
@@ -24,8 +25,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from ...study import score_solutions
+    from ...study.scoring import solutions_in
 
-    solutions = [load_solution(path) for path in args.solutions]
+    solutions = [solution for source in args.solutions for solution in solutions_in(source)]
     scored = score_solutions(solutions, args.out, method=args.method, instances=args.instances)
     print(*scored, sep="\n")
     return int(any(solution.status == "error" for solution in scored))

@@ -3,7 +3,7 @@
 import argparse
 import os
 import sys
-from contextlib import redirect_stdout
+from dataclasses import asdict
 from pathlib import Path
 
 from ...errors import InputError
@@ -13,8 +13,10 @@ from ...io.native.documents import solution_document
 from ...io.writing import file_stem, to_json
 from ...library.catalog import load
 from ...method import INTERRUPTED
-from ...solving import run_method
-from ..options import add_limits, limits_from
+from ...progress import showing_progress
+from ...solving import solve
+from ...streams import printing_to_stderr
+from ..options import METHOD_HELP, add_limits, limits_from
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--method",
         default="auto",
         metavar="NAME",
-        help="a name from `aircran methods`, or file.py:function (default: auto)",
+        help=f"{METHOD_HELP} (default: auto)",
     )
     parser.add_argument("--json", action="store_true", help="print one solution document per line")
     parser.add_argument(
@@ -38,8 +40,9 @@ def run(args: argparse.Namespace) -> int:
     targets = _targets(args.out, instances, args.instances) if args.out else None
     failed = False
     for index, instance in enumerate(instances):
-        with redirect_stdout(sys.stderr):  # what a method prints is progress, not a result
-            solution = run_method(instance, args.method, limits)
+        with printing_to_stderr(), showing_progress():  # what a method prints is not a result
+            solution = solve(instance, args.method, **asdict(limits))
+        print(solution.traceback or "", end="", file=sys.stderr, flush=True)
         print(to_json(solution_document(solution)) if args.json else solution, flush=True)
         if solution.status in ("error", "unavailable"):
             failed = True  # and nothing is saved, so that an earlier solution is not lost
