@@ -5,11 +5,7 @@ ASV := $(BIN)/asv
 BASE ?= HEAD~1
 COMMITS ?= HEAD~5..HEAD
 
-DEMO_INSTANCES := tiny-k2-r2-m2-c2-1 tiny-k2-r2-m2-c3-1 tiny-k2-r2-m2-c4-1 tiny-k3-r2-m1-c3 \
-	small-k6-r2-m2-c3 paper-c2-1 paper-c4-1
-DEMO_METHODS := paper,equal-bits,paper-clarabel,paper-ecos,paper-scs,paper-mosek,paper-highs,scip,bnb,auto
-
-.PHONY: install demo test lint quality bench bench-compare bench-history targets
+.PHONY: install demo test lint quality bench bench-compare bench-history targets published
 
 install: .venv/installed
 
@@ -23,9 +19,7 @@ install: .venv/installed
 	@touch $@
 
 demo: install
-	$(BIN)/aircran run $(DEMO_INSTANCES) --methods $(DEMO_METHODS) \
-		--time-limit 5 --jobs 2 --allow-unavailable --out results/demo
-	$(BIN)/aircran report results/demo
+	$(BIN)/aircran demo
 
 test: install
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
@@ -55,6 +49,10 @@ bench-history: .asv/machine
 
 targets: install
 	$(BIN)/python -m bench.targets $(ONLY)
+
+# Every method on the library, then docs/results.md. It resumes; run it on a quiet machine.
+published: install
+	$(BIN)/python -m bench.published
 
 .asv/machine: .venv/installed
 	$(ASV) machine --yes

@@ -20,6 +20,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CHEAPER = [
     (r"^aircran figures", "aircran figures --draws 2 --kicks 20 --jobs 1"),
     (r"--draws (?!2 )\d+", "--values 2"),
+    (r"^aircran demo.*", "aircran demo --help"),  # test_experiments.py runs a part of it
     (r"^make ", f"make --dry-run --directory {ROOT} "),
     (r"^pip install .*", "true"),  # test_packaging.py installs
 ]

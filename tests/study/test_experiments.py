@@ -1,10 +1,14 @@
 import csv
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.io import loadmat, savemat
 
-from aircran import generate, solve
-from aircran.experiments import architectures
+from aircran import Answer, Design, UnavailableError, generate, load, save, solve
+from aircran.experiments import architectures, demo, run_experiment, sweep
+from aircran.study import read_study
 
 SIZES = ["--rrhs", 2, "--antennas", 2, "--draws", 3, "--kicks", 100, "--jobs", 1]
 
@@ -29,10 +33,81 @@ def test_a_sweep_reports_means_over_common_draws(cli, tmp_path):
     assert (tmp_path / "devices.pdf").read_bytes().startswith(b"%PDF")
 
 
+def test_any_method_and_a_folder_from_matlab_share_a_figure(cli, tmp_path):
+    (tmp_path / "m.py").write_text(
+        "from aircran import Design\n"
+        "def f(instance, limits, gain=0):\n"
+        "    return Design([0] * instance.device_count, [gain] * 4, [1] * 4)"
+    )
+    words = ["figures", "--sweep", "devices", "--values", "2,3", *SIZES, "--out", tmp_path]
+    exported = cli(*words, "--export", tmp_path / "matlab").out.split()
+    for path in map(Path, exported):  # as MATLAB would: the solution goes beside the instance
+        given = loadmat(path)
+        silent = {"transmit": 0 * given["power_w"], "receive": np.zeros(4), "bits": np.ones(4)}
+        savemat(path.with_suffix(".solution.mat"), silent | {"instance": given["name"]})
+    words += ["--methods", f"Loud={tmp_path}/m.py:f[gain=1e5]"]
+    words += ["--solutions", f"Silent={tmp_path}/matlab"]
+    assert cli(*words, "--bound").code == 0
+    rows = read(tmp_path / "devices-draws.csv")
+    assert {(row["curve"], row["kind"], row["rrhs"]) for row in rows} == {
+        ("Loud", "design", "2"),
+        ("Silent", "design", "2"),
+        ("certified bound", "bound", "2"),
+    }
+    noise = 4 * 1e10 * generate().noise_power_w * (1 + 3 / 4)  # thermal, and one bit's
+    for row in (row for row in rows if row["kind"] == "design"):
+        expected = int(row["devices"]) + noise * (row["curve"] == "Loud")
+        assert float(row["mse"]) == pytest.approx(expected)
+    other = cli(*words, "--power-dbm", 10)
+    assert (other.code, "no solution to 6 of the 6 instances" in other.err) == (2, True)
+
+
+@pytest.mark.parametrize(("bound", "words"), [(0.1, "gave no design"), (2.5, "above a design")])
+def test_a_curve_mixes_in_no_bound_and_lies_over_no_false_one(tmp_path, bound, words):
+    def silent(instance, limits):
+        return Design([0] * 2, [0] * 4, [1] * 4)
+
+    def patchy(instance, limits):
+        designs = instance.meta["seed"] == 0 and bound < 2
+        return silent(instance, limits) if designs else Answer(lower_bound=bound)
+
+    experiment = sweep(values=[2], devices=2, rrhs=2, antennas=2).comparing([silent, patchy])
+    with pytest.raises(UnavailableError, match=f"patchy failed on .*{words}"):
+        run_experiment(experiment, tmp_path, draws=2)
+
+
+def test_a_suite_is_exported_and_a_folder_scored(cli, tmp_path):
+    paths = cli("export", "tiny", "--format", "mat", "--out", tmp_path).out.split()
+    assert [load(path).digest for path in paths] == [load(Path(p).stem).digest for p in paths]
+    assert len(paths) == 16
+    unnamed = replace(solve(load(paths[0]), "paper"), instance="", instance_hash=None)
+    save(unnamed, Path(paths[0]).with_suffix(".solution.mat"))
+    assert cli("score", tmp_path, "--method", "theirs", "--out", tmp_path / "study").code == 0
+    assert [run.solution.mse for run in read_study(tmp_path / "study").runs] == [unnamed.mse]
+    save(generate(devices=2), paths[1])
+    assert "different instance" in cli("export", "tiny", "--format", "mat", "--out", tmp_path).err
+
+
+def test_the_demo_prints_the_gap_table_from_any_folder(cli, tmp_path, monkeypatch):
+    first = demo.PARTS[0]
+    monkeypatch.setattr(demo, "PARTS", [first._replace(instances=first.instances[:1])])
+    monkeypatch.chdir(tmp_path)
+    result = cli("demo", "--jobs", 1)
+    assert (result.code, first.instances[0] in result.out) == (0, True)
+    assert (tmp_path / "results/demo/report.html").exists()
+
+
 def test_both_architectures_have_the_same_devices_and_as_many_antennas():
     experiment = architectures()
     central, spread = (generate(**experiment.parameters(c, 4)) for c in experiment.curves[:2])
     assert (central.antennas.tolist(), spread.antennas.tolist()) == ([24], [1] * 24)
+    chosen = experiment.comparing(["Ours=search"]).with_bound(seconds=2).curves
+    assert [(c.label, c.variant, c.time_limit) for c in chosen] == [
+        ("massive MIMO, Ours", "central", None),
+        ("Cloud-RAN, Ours", "spread", None),
+        ("massive MIMO, certified bound", "central", 2),
+        ("Cloud-RAN, certified bound", "spread", 2),
+    ]
     assert central.meta["positions"]["rrhs"] == [[0, 0]]
     assert central.meta["positions"]["devices"] == spread.meta["positions"]["devices"]
 
@@ -44,6 +119,10 @@ def test_both_architectures_have_the_same_devices_and_as_many_antennas():
         ["--sweep", "devices"],
         ["--values", "0.5"],
         ["--draws", "1"],
+        ["--methods", "paper[colour=1]"],
+        ["--methods", "A=paper", "--solutions", "A=."],
+        ["--solutions", "Mine=nowhere"],
+        ["--bound-seconds", "0"],
     ],
 )
 def test_bad_requests_exit_2(cli, tmp_path, words):

@@ -58,6 +58,11 @@ def add_scenario(parser: argparse.ArgumentParser, names: Sequence[str] = _SCENAR
 
 def scenario_from(args: argparse.Namespace, names: Sequence[str] = _SCENARIO) -> dict[str, Any]:
     """The scenario parameters that were given."""
+    return given_in(args, *names)
+
+
+def given_in(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of these options that have a value."""
     given = {name: getattr(args, name) for name in names}
     return {name: value for name, value in given.items() if value is not None}
 

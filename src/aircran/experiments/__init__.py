@@ -1,6 +1,15 @@
-"""The paper's two experiments, and sweeps of any other parameter."""
+"""The paper's two experiments, and sweeps of any parameter with any methods."""
 
 from .definitions import Experiment, architectures, sweep
-from .measuring import Estimate, run_experiment
+from .draws import export_experiment
+from .estimates import Estimate
+from .measuring import run_experiment
 
-__all__ = ["Estimate", "Experiment", "architectures", "run_experiment", "sweep"]
+__all__ = [
+    "Estimate",
+    "Experiment",
+    "architectures",
+    "export_experiment",
+    "run_experiment",
+    "sweep",
+]

@@ -3,7 +3,7 @@
 import hashlib
 import pickle
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -44,31 +44,36 @@ class MethodSource:
         return as_method(pickle.loads(self.origin))
 
 
+def by_name(methods: Methods) -> dict[str, MethodLike]:
+    """Methods under the names that they have in results. Refuses what `method_sources` does."""
+    return {source.name: method for source, method in _checked(methods)}
+
+
 def method_sources(methods: Methods) -> list[MethodSource]:
     """Refuses unknown methods and options, and imports only the methods that are given options."""
+    return [source for source, _ in _checked(methods)]
+
+
+def _checked(methods: Methods) -> Iterable[tuple[MethodSource, MethodLike]]:
     if isinstance(methods, Mapping):
-        found = [_source(method, label) for label, method in methods.items()]
+        labelled = [*methods.items()]
     else:
         listed = [methods] if isinstance(methods, str | Method) or callable(methods) else methods
-        found = [_source(method) for method in listed]
-    if not found:
+        labelled = [("", method) for method in listed]
+    if not labelled:
         raise InputError("no method is given; name at least one, such as --methods paper,auto")
-    by_name: dict[str, MethodSource] = {}
+    found: dict[str, tuple[MethodSource, MethodLike]] = {}
     names: dict[tuple[str, str], str] = {}
-    for source in found:
-        first = by_name.setdefault(source.name, source)
+    for label, method in labelled:
+        source = _named(parse_method(method)) if isinstance(method, str) else _given(method)
+        source = replace(source, name=str(label)) if label else source
+        require_own_label(source.name, source.spec)
+        first, _ = found.setdefault(source.name, (source, method))
         if (first.spec, first.version) != (source.spec, source.version):
             raise InputError(f"two methods are named {source.name!r}; give each its own label")
         if (other := names.setdefault((source.spec, source.version), source.name)) != source.name:
             raise InputError(f"{other!r} and {source.name!r} are the same method; keep one")
-    return [*by_name.values()]
-
-
-def _source(method: MethodLike, label: str | None = None) -> MethodSource:
-    source = _named(parse_method(method)) if isinstance(method, str) else _given(method)
-    source = replace(source, name=str(label)) if label else source
-    require_own_label(source.name, source.spec)
-    return source
+    return found.values()
 
 
 def _named(spec: MethodSpec) -> MethodSource:

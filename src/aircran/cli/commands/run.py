@@ -92,6 +92,7 @@ def show_failures(folder: str, names: Collection[str]) -> None:
         else f"{s.method} is unavailable: {s.message}"
         for s in failed
     )
-    print(*map(one_line, [*lines][:MAX_FAILURES_SHOWN]), sep="\n")
+    for line in [*lines][:MAX_FAILURES_SHOWN]:
+        print(one_line(line))
     if len(lines) > MAX_FAILURES_SHOWN:
         print(f"and {len(lines) - MAX_FAILURES_SHOWN} more, which the report lists")
