@@ -21,7 +21,8 @@ def share_compilation(package: str = __package__) -> None:
     processes can wait for each other, and different kernels still compile side by side.
     """
     modules = [module for name, module in sys.modules.copy().items() if name.startswith(package)]
-    for kernel in {k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)}:
+    kernels: set[Any] = {k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)}
+    for kernel in kernels:
         if kernel.stats.cache_path and not isinstance(kernel.compile, partial):
             lock = FileLock(
                 Path(kernel.stats.cache_path, f"{kernel.__module__}.{kernel.__name__}.lock")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 from .arrays import number, whole
 from .errors import InputError
@@ -19,6 +19,9 @@ GAP_REACHED = "gap reached"
 TIME_LIMIT = "time limit"
 ITERATION_LIMIT = "iteration limit"
 INTERRUPTED = "interrupted"
+
+# For an option that counts something. It is refused before any run unless it is in this range.
+Count = Annotated[int, range(1, 2**63)]
 
 
 @dataclass(frozen=True)

@@ -124,8 +124,8 @@ def judge(
         return replace(
             solution, status="error", lower_bound=None, certificate=None, message=message
         )
-    if message := _refuted_by_library(solution):
-        return replace(solution, status="error", certificate=None, message=message)
+    if refutation := _refuted_by_library(solution):
+        return replace(solution, status="error", certificate=None, message=refutation)
     return replace(solution, mse=verdict.mse, status=_status(verdict.mse, bound, gap))
 
 

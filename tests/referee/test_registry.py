@@ -7,11 +7,12 @@ from support import small
 PLUG_IN = """
 from typing import Literal
 from aircran import Answer
+from aircran.method import Count
 
-def design(instance, limits, rounds: int = 1, *, step=0.5, rule: Literal["a", "b"] = "a"):
+def design(instance, limits, rounds: Count = 1, *, step=0.5, rule: Literal["a", "b"] = "a"):
     return Answer(stop=repr((rounds, step, rule)))
 
-def needy(instance, limits, size):
+def needy(instance, limits, size: float):
     return Answer()
 """
 
@@ -57,6 +58,8 @@ def test_options_reach_the_function_as_keywords():
         ),
         ("mine.py:design[limits=3]", "no option 'limits'"),
         ("mine.py:design[rounds=2.5]", "give a whole number"),
+        ("mine.py:design[rounds=0]", "give a whole number from 1"),
+        ("mine.py:needy[size=big]", "give a number"),
         ("mine.py:design[rule=c]", "give a or b"),
         ("mine.py:design[rounds]", "name=value"),
         ("mine.py:design[step=1,step=2]", "twice"),

@@ -72,7 +72,7 @@ def _draws(experiment: Experiment, results: Results, seeds: range) -> Iterator[d
         curve, value = experiment.curves[c], experiment.values[v]
         scenario = asdict(Scenario(**experiment.parameters(curve, value)))
         del scenario[experiment.parameter]
-        yield {
+        row: dict[str, Cell] = {
             "curve": curve.label,
             experiment.parameter: value,
             "seed": seeds[d],
@@ -81,4 +81,5 @@ def _draws(experiment: Experiment, results: Results, seeds: range) -> Iterator[d
             "method": run.spec,
             "seconds": run.solution.seconds,
             "stop": run.solution.stop,
-        } | {key: " ".join(map(str, x)) if np.ndim(x) else x for key, x in scenario.items()}
+        }
+        yield row | {key: " ".join(map(str, x)) if np.ndim(x) else x for key, x in scenario.items()}

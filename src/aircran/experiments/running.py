@@ -29,16 +29,18 @@ def run_curves(
     experiment: Experiment, folder: Path, seeds: range, effort: Effort, **study_options: Any
 ) -> Iterator[str]:
     """Run or score each method on its instances, and yield the notes of the study."""
+    study_options.setdefault("retry", True)
     methods = {curve.name: curve for curve in experiment.curves}
     # Files come first, since they may be refused.
     for name, curve in sorted(methods.items(), key=lambda m: not isinstance(m[1].method, Path)):
         instances = drawn(experiment, (c for c in experiment.curves if c.name == name), seeds)
         if isinstance(curve.method, Path):
             kept = [*instances]
-            score_solutions(solutions_to(kept, curve.method), folder, method=name, instances=kept)
+            solutions = solutions_to(kept, curve.method)
+            score_solutions(solutions, folder, method=name, instances=kept, supersede=True)
         else:
-            limits, options = _limits(curve, effort), {"retry": True} | study_options
-            tally = run_study(instances, {name: curve.method}, folder, limits, **options)
+            limits = _limits(curve, effort)
+            tally = run_study(instances, {name: curve.method}, folder, limits, **study_options)
             yield from (f"{name}: {note}" for note in tally.notes)
 
 

@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from inspect import Parameter
 from types import NoneType, UnionType
-from typing import Any, Literal, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from ..errors import InputError
 
@@ -60,6 +60,8 @@ def _require_type(name: str, value: object, annotation: Any) -> None:
     for kind in get_args(annotation) if is_union else (annotation,):
         if get_origin(kind) is Literal:
             fits, words = value in get_args(kind), " or ".join(map(str, get_args(kind)))
+        elif get_origin(kind) is Annotated and isinstance(span := get_args(kind)[1], range):
+            fits, words = type(value) is int and value in span, f"a whole number from {span.start}"
         elif isinstance(kind, type) and kind in _KINDS:
             fits, words = type(value) in _KINDS[kind][1], _KINDS[kind][0]
         else:

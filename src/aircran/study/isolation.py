@@ -3,6 +3,7 @@
 import threading
 import time
 from queue import Empty
+from typing import Any
 
 from ..solving import Stage
 from .process import EndedError, Process
@@ -25,6 +26,26 @@ _OVERRUNS: dict[Stage, str] = {
 _local = threading.local()
 
 
+class _Course:
+    """The stages that a run has been through, by this process's clock."""
+
+    def __init__(self) -> None:
+        self.stage: Stage = "preparation"
+        self.made_with: dict[str, Any] | None = None
+        self._began = time.perf_counter()
+        self._took: dict[Stage, float] = {}
+
+    def enter(self, entered: Entered) -> None:
+        self._took[self.stage] = self.elapsed()
+        self.stage, self.made_with, self._began = *entered, time.perf_counter()
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._began
+
+    def seconds_in(self, stage: Stage) -> float | None:
+        return self.elapsed() if stage == self.stage else self._took.get(stage)
+
+
 class Worker:
     """Runs one task at a time, in processes that are started when needed and replaced when lost.
 
@@ -38,31 +59,27 @@ class Worker:
 
     def run(self, task: Task) -> Outcome | None:
         """None if the run was interrupted, and so says nothing about the method."""
-        process = self._process(task)
+        process, course = self._process(task), _Course()
         process.send(task)
-        now, began = Entered("preparation", {}), time.perf_counter()
-        seconds = None  # of the run, once it has ended
-        while True:
+        trouble = None
+        while not (trouble or self._cancelled.is_set()):
             try:
                 reply = process.receive(POLL_SECONDS)
             except Empty:
-                if self._cancelled.is_set():
-                    return self._end(task.method.home)
-                if trouble := _trouble(task, process, now.stage, time.perf_counter() - began):
-                    break
+                trouble = _trouble(task, process, course)
             except EndedError as ended:
                 if str(ended) in _STOP_SIGNALS:
-                    return self._end(task.method.home)
+                    break
                 trouble = f"its process crashed: {ended}"
-                break
             else:
                 if not isinstance(reply, Entered):
                     return reply
-                seconds = time.perf_counter() - began if now.stage == "run" else None
-                now, began = reply, time.perf_counter()
-        seconds = time.perf_counter() - began if now.stage == "run" else seconds
+                course.enter(reply)
+        seconds = course.seconds_in("run")
         self._end(task.method.home)
-        return failure(task, now.made_with, message=trouble, seconds=seconds)
+        return (
+            failure(task, course.made_with, message=trouble, seconds=seconds) if trouble else None
+        )
 
     def close(self) -> None:
         for home in [*self._processes]:
@@ -85,12 +102,12 @@ class Worker:
         self._processes.pop(home)[1].close()
 
 
-def _trouble(task: Task, process: Process, stage: Stage, seconds: float) -> str | None:
-    """Why a process that has been in a stage for so long must be killed, if it must."""
+def _trouble(task: Task, process: Process, course: _Course) -> str | None:
+    """Why a process must be killed, if it must."""
     allowed = task.limits.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS
-    allowed = PREPARE_SECONDS if stage == "preparation" else allowed
-    if seconds > allowed:
-        return _OVERRUNS[stage].format(allowed)
+    allowed = PREPARE_SECONDS if course.stage == "preparation" else allowed
+    if course.elapsed() > allowed:
+        return _OVERRUNS[course.stage].format(allowed)
     if process.memory_gb() > task.memory_gb:
         return f"killed for using over {task.memory_gb:.3g} GB of memory"
     return None

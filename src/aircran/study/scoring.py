@@ -32,11 +32,13 @@ def score_solutions(
     *,
     method: str | None = None,
     instances: Sources = (),
+    supersede: bool = False,
 ) -> list[Solution]:
     """Check solutions and store them as runs, under `method` or the method that each names.
 
     A solution's instance is looked up by name in `instances`, the study and the library. Several
     solutions of one method and instance count as its seeds. Returns them as the checker saw them.
+    A name under which the study has run a method itself is refused, unless `supersede`.
     """
     given = {each.name: (each, suite) for suite, each in instances_in(instances)}
     scored: list[Solution] = []
@@ -45,7 +47,7 @@ def score_solutions(
         for solution in solutions:
             instance, suite = given.get(solution.instance) or _find(store, solution.instance)
             label = method or solution.method
-            if store.was_run(instance.name, label):
+            if not supersede and store.was_run(instance.name, label):
                 raise InputError(
                     f"the study has run {label!r} itself; give another name with --method"
                 )
