@@ -1,3 +1,4 @@
+import base64
 import gzip
 import json
 from dataclasses import replace
@@ -5,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from aircran import InputError, TracePoint, load, load_solution, save, solve
+from aircran import InputError, Solution, TracePoint, load, load_solution, save, solve
 from aircran.io import reading
 from aircran.io.native.documents import instance_document, solution_document
 from aircran.io.writing import file_stem, replacing
@@ -26,6 +27,14 @@ def test_instances_and_solutions_round_trip(tmp_path, name, suffix):
         save(solution, tmp_path / f"s{suffix}")
         again = load_solution(tmp_path / f"s{suffix}")
         assert solution_document(again) == solution_document(solution)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".json.gz", ".mat", ".npz"])
+def test_a_certificate_of_many_megabytes_comes_back_whole(tmp_path, suffix):
+    steps = base64.b64encode(bytes(range(255))).decode() * 30_000
+    save(Solution("i", "m", "bound", certificate={"steps": steps}), tmp_path / f"s{suffix}")
+    is_whole = load_solution(tmp_path / f"s{suffix}").certificate == {"steps": steps}
+    assert is_whole  # compared apart, or pytest would try to show the difference
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])

@@ -1,4 +1,15 @@
-"""Turning channel data into instances."""
+"""Turning channel data into instances.
+
+- `importing`: the steps below in order, from a file to instances.
+- `choosing`: which variable is the channel.
+- `axes`: what its axes mean, and which samples and devices are wanted.
+- `arranging`: reading that part as samples x antennas x devices.
+- `holes`: refusing or dropping what has NaN.
+- `scaling`: physical gains, and warnings about values that do not look like any.
+- `from_array`: one instance from one matrix, with its power, noise and fronthaul.
+
+No file format is known here. A new one goes in `aircran.io.readers`.
+"""
 
 from .importing import Imported, import_channels
 

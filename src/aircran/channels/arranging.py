@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from ..arrays import Complexes, complex_from
 from ..errors import InputError
 from ..instance import require_size
-from ..io.readers.variable import Variable
-from .choosing import ROLES, Axis, parse_selection
+from ..io.variables.variable import Variable
+from .axes import ROLES, Axis, parse_selection
 
 MAX_SAMPLES = 100_000
 

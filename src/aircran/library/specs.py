@@ -14,6 +14,7 @@ from ..errors import InputError, naming
 from ..instance import Instance
 from ..io.reading import decode, read_bytes
 from ..scenario import generate
+from .spec_keys import require_valid
 
 # Significant digits kept, so that last-digit differences between maths libraries change nothing.
 DIGITS, COMPACT_DIGITS = 7, 4
@@ -23,9 +24,11 @@ def read_spec(folder: Path) -> dict[str, Any]:
     path = folder / "spec.toml"
     with naming(path):
         try:
-            return tomllib.loads(decode(read_bytes(path)))
-        except tomllib.TOMLDecodeError as error:
+            spec = tomllib.loads(decode(read_bytes(path)))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"not valid TOML: {error}") from None
+        require_valid(spec, edits=[*_EDITS])
+        return spec
 
 
 def specified(folder: Path) -> Iterator[tuple[Instance, Path]]:
@@ -35,17 +38,35 @@ def specified(folder: Path) -> Iterator[tuple[Instance, Path]]:
     """
     spec = read_spec(folder)
     digits, suffix = (COMPACT_DIGITS, ".json.gz") if spec.get("compact") else (DIGITS, ".json")
-    try:
+    names = set()
+    with naming(folder / "spec.toml"):
+        if "family" not in spec:
+            raise InputError("has no family of instances; begin one with a line [[family]]")
         for family in spec["family"]:
             grid, draws = family.get("grid", {}), range(1, family.get("draws", 1) + 1)
             points = itertools.product(*grid.values(), draws)
             for seed, (*values, draw) in enumerate(points, family["seed"]):
                 parameters = family.get("scenario", {}) | dict(zip(grid, values, strict=True))
-                name = family["name"].format(draw=draw, **parameters)
+                name = _name(family["name"], draw=draw, **parameters)
+                if name in names:
+                    raise InputError(
+                        f"two instances are called {name}; put {{draw}} and each key of the grid "
+                        "in the family's name"
+                    )
+                names.add(name)
                 instance = generate(seed=seed, name=name, **parameters)
                 yield _finished(instance, family.get("edit"), digits), folder / f"{name}{suffix}"
-    except (KeyError, TypeError) as error:
-        raise InputError(f"{folder / 'spec.toml'}: a key is missing or unknown: {error}") from None
+
+
+def _name(pattern: str, **values: Any) -> str:
+    try:
+        name = pattern.format(**values)
+    except (LookupError, ValueError, AttributeError, TypeError):
+        fields = ", ".join(f"{{{key}}}" for key in values)
+        raise InputError(f"the name {pattern!r} cannot be filled in; it may use {fields}") from None
+    if not name or Path(name).name != name or not name.isprintable():
+        raise InputError(f"the name {name!r} cannot be that of a file; use letters, digits and -")
+    return name
 
 
 def _finished(instance: Instance, edit: str | None, digits: int) -> Instance:

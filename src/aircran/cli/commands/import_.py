@@ -1,7 +1,8 @@
 """Turn channel data into instances, one file per sample.
 
-Reads .mat (v5 and v7.3), .npy, .npz, HDF5, NetCDF and CSV. Without --axes it lists what the file
-holds and shows a command to adapt. Indices count from 0.
+Reads MATLAB's and Octave's .mat, .npy, .npz, HDF5, NetCDF and CSV. Without --axes it shows a
+command to adapt. Axes, devices and samples count from 0. The entries of a cell count from 1, as in
+MATLAB, and so do the lines and columns of a CSV file.
 """
 
 import argparse
@@ -20,6 +21,8 @@ _OPTIONS = (
     "snr_db",
     "noise_normalised",
     "drop_nan",
+    "skip_lines",
+    "skip_columns",
     "name",
     "rrhs",
     "antennas",
@@ -31,7 +34,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE")
     add("--out", default="imported", metavar="DIR", help="folder for the files (default: imported)")
     add("--name", help="of the instances (default: the file's)")
-    add("--variable", metavar="NAME", help="the channel, if the file has several matrices")
+    add(
+        "--variable",
+        metavar="NAME",
+        help="the channel, such as H, sim.H or 'C{2}'; 'user{:}.h' stacks entries on a first axis",
+    )
     add("--imaginary", metavar="NAME", help="its imaginary part, if that is a variable of its own")
     add(
         "--axes",
@@ -46,10 +53,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--drop-nan",
         nargs="?",
         const="devices",
-        choices=("devices", "samples"),
+        choices=("devices", "antennas", "samples"),
         help="drop what has NaN",
     )
-    scale = parser.add_mutually_exclusive_group()
+    for what in ("lines", "columns"):
+        add(
+            f"--skip-{what}",
+            metavar="LIST",
+            help=f"all the {what} of a CSV file that are not the matrix, such as 1,2, or none",
+        )
+    scale = parser.add_argument_group(
+        "scale options", "for values that are not physical amplitude gains"
+    ).add_mutually_exclusive_group()
     scale.add_argument("--snr-db", type=float, metavar="X", help="scale to this mean SNR of a link")
     scale.add_argument(
         "--noise-normalised", action="store_true", help="|h|^2 is the SNR at full power"
@@ -66,6 +81,7 @@ def run(args: argparse.Namespace) -> int:
     for warning in imported.warnings:
         print(f"aircran: warning: {one_line(warning)}", file=sys.stderr)
     print(paths[0] if len(paths) == 1 else f"{len(paths)} instances: {paths[0]} to {paths[-1]}")
+    print(f"read {imported.source}")
     print(
         f"{first.device_count} devices, {len(first.antennas)} RRHs, {first.antenna_count} antennas"
     )

@@ -1,4 +1,8 @@
-"""Instances and solutions on disk: JSON, or .mat and .npz by their suffix."""
+"""Instances and solutions on disk: JSON, or .mat and .npz by their suffix.
+
+- `documents`: to and from JSON values, with every check. A new key goes here.
+- `array_forms`: those JSON values as the variables of a .mat or .npz file.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,6 +11,7 @@ from typing import Any
 from ...errors import InputError, naming
 from ...instance import Instance
 from ...solution import Solution
+from ..readers.recognising import holds_variables
 from ..reading import read_json
 from ..writing import StrPath, file_stem, write_json
 from .array_forms import SUFFIXES, read_arrays, write_arrays
@@ -14,7 +19,14 @@ from .documents import instance_document, instance_from, solution_document, solu
 
 
 def read_document(path: StrPath) -> Any:
-    return read_arrays(path) if Path(path).suffix.lower() in SUFFIXES else read_json(path)
+    if Path(path).suffix.lower() in SUFFIXES:
+        return read_arrays(path)
+    try:
+        return read_json(path)
+    except InputError:
+        if holds_variables(Path(path)):  # Octave's `save solution` adds no suffix
+            return read_arrays(path)
+        raise
 
 
 def load_instance(path: StrPath) -> Instance:

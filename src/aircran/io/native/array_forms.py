@@ -4,6 +4,7 @@ Complex arrays are complex there, a missing value has no variable, and what is n
 in a variable whose name ends in _json.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,20 @@ import numpy as np
 
 from ...arrays import complex_from
 from ...errors import InputError
+from ..libraries import library
 from ..readers import open_variables
-from ..readers.variable import Variable
 from ..reading import parse_json
+from ..variables.nesting import Node
+from ..variables.variable import Variable
 from ..writing import StrPath, replacing, to_json
 from .documents import INSTANCE_FORMAT, SOLUTION_FORMAT, VERSION
 
 SUFFIXES = (".mat", ".npz")
+# Text past this length is a certificate in base64. It hardly compresses, and NumPy's own strings
+# take four bytes for a character, so it is stored plainly, as bytes.
+_LONG = 2**20
 _COMPLEX = ("channel", "transmit", "receive")
+_TEXTS = ("format", "name", "instance", "method", "status", "stop", "message", "instance_hash")
 _LISTS = ("power_w", "antennas", "fronthaul_bps", "bits")
 _NUMBERS = (
     "version",
@@ -47,36 +54,47 @@ def write_arrays(path: StrPath, document: dict[str, Any]) -> None:
             arrays[key] = value
         else:
             arrays[f"{key}_json"] = to_json(value)
+    long = [key for key, value in arrays.items() if isinstance(value, str) and len(value) > _LONG]
     with replacing(path) as scratch, scratch.open("wb") as file:
         if Path(path).suffix.lower() == ".npz":
-            np.savez_compressed(file, **arrays)
+            arrays |= {key: arrays[key].encode() for key in long}
+            (np.savez if long else np.savez_compressed)(file, **arrays)
         else:
-            from scipy.io import savemat
-
-            savemat(file, arrays, oned_as="column", do_compression=True)
+            library("scipy.io").savemat(file, arrays, oned_as="column", do_compression=not long)
 
 
 def read_arrays(path: StrPath) -> dict[str, Any]:
     """The JSON document that a file stands for. `format` and `version` may be left out."""
     document: dict[str, Any] = {}
-    with open_variables(path) as variables:
-        for key, variable in variables.items():
-            if variable.kind == "text":
-                text = "".join(variable.read().astype(str).ravel())
-                name = key.removesuffix("_json")
-                document[name] = text if name == key else parse_json(text)
+    with open_variables(path) as root:
+        for key, open_field in root.fields.items():
+            if key.endswith("_json"):
+                document[key.removesuffix("_json")] = parse_json(_text(key, open_field()))
+            elif key in _TEXTS:
+                document[key] = _text(key, open_field())
             elif key in (*_COMPLEX, *_LISTS, *_NUMBERS):
-                document[key] = _numeric(key, variable)
+                document[key] = _numeric(key, open_field())
     if not document.keys() & {"format", "power_w", "transmit"}:
-        raise InputError("is no instance or solution; channel data goes through `aircran import`")
+        raise InputError(
+            "is no instance or solution. Their keys are variables of their own, so a struct is "
+            "saved with `save FILE -struct NAME`; channel data goes through `aircran import`"
+        )
     kind = SOLUTION_FORMAT if "transmit" in document else INSTANCE_FORMAT
     return {"format": kind, "version": VERSION} | document
 
 
-def _numeric(key: str, variable: Variable) -> Any:
-    if not variable.is_numeric:
+def _text(key: str, node: Node) -> str:
+    if isinstance(node, Variable) and node.kind == "text":
+        return replace(node, name=key).read_text()
+    if isinstance(node, Variable) and 0 in node.shape:
+        return ""
+    raise InputError(f"{key} must be plain text; in MATLAB, save {key} = char({key})")
+
+
+def _numeric(key: str, node: Node) -> Any:
+    if not isinstance(node, Variable) or not node.is_numeric:
         raise InputError(f"{key} must be a plain array of numbers")
-    values = variable.read()
+    values = replace(node, name=key).read()
     if values.size == 0:
         return None
     if key != "channel" and values.size == max(values.shape, default=1):

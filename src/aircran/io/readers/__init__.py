@@ -1,18 +1,35 @@
-"""Files of named arrays: MATLAB, NumPy, HDF5, NetCDF and CSV. Nothing is unpickled."""
+"""Other programs' files, opened as variables. Nothing is unpickled.
 
+- `mat4`, `mat5` (v5 to v7) and `mat73`: MATLAB, with the help of `mat5_bytes` and `matlab_classes`.
+- `octave_text` and `octave_hdf5`: Octave's own formats, with the help of `octave_types`.
+- `numpy_files`: .npy and .npz.
+- `hdf5` and `netcdf`: plain HDF5, NetCDF-4 and classic NetCDF; `packing` has their missing values.
+- `hdf5_items`: what the three readers of HDF5 share.
+- `csv`: a matrix as text.
+- `recognising`: which of these a file is; `unsupported`: what to say of any other.
+
+To add a format, write a module with a context manager `variables(path)` that yields a `Struct`
+of `aircran.io.variables`, and return the module's name from `recognising.reader_name`. Give the
+shapes without loading the values, so that the size limit holds; raise ValueError for damage; and
+get a third-party library from `io.libraries`. Then add a writer to the tests' `dialects`.
+"""
+
+import importlib
 import struct
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ...errors import InputError
+from ...errors import InputError, UnavailableError
+from ...markup import one_line
+from ..variables.nesting import Struct
 from ..writing import StrPath
-from . import numpy_files, text
-from .variable import Variable
+from .csv.skipping import Skips
+from .recognising import reader_name
 
-_HDF5 = b"\x89HDF\r\n\x1a\n"
 # What the readers of these formats raise on a damaged file.
 _DAMAGE = (
     OSError,
@@ -21,63 +38,33 @@ _DAMAGE = (
     LookupError,
     EOFError,
     RuntimeError,
-    MemoryError,
     ArithmeticError,
     SyntaxError,
     struct.error,
+    tokenize.TokenError,
     zlib.error,
     zipfile.BadZipFile,
 )
 
 
 @contextmanager
-def open_variables(path: StrPath) -> Iterator[dict[str, Variable]]:
-    """The variables of a file by name, with their shapes; the data is read when it is asked for.
+def open_variables(path: StrPath, skips: Skips | None = None) -> Iterator[Struct]:
+    """What a file holds; values are read when they are asked for. `skips` is for CSV.
 
     The format is told from the content. Callers add the file's name to an error.
     """
     try:
-        with Path(path).open("rb") as file:
-            head = file.read(520)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}; check the path") from None
-    try:
-        with _reader(Path(path), head) as variables:
-            yield {variable.name: variable for variable in variables}
-    except InputError:
+        name = reader_name(Path(path))
+        options = [skips] if skips and skips != Skips() else []
+        if options and name != "csv":
+            raise InputError("is not CSV, so has no lines or columns to skip; leave those out")
+        reader = importlib.import_module(f"{__name__}.{name}")
+        with reader.variables(Path(path), *options) as root:
+            yield root
+    except (InputError, UnavailableError):
         raise
+    except MemoryError:
+        raise InputError("asks for more memory than there is; save a part of it") from None
     except _DAMAGE as error:
-        raise InputError(f"damaged or cut short ({error}); write or copy it again") from None
-
-
-@contextmanager
-def _reader(path: Path, head: bytes) -> Iterator[list[Variable]]:
-    """The readers that need h5py or SciPy are imported only for their own formats."""
-    suffix = path.suffix.lower()
-    if _HDF5 in (head[:8], head[512:520]):
-        from . import hdf5
-
-        with hdf5.variables(path, from_matlab=head.startswith(b"MATLAB")) as variables:
-            yield variables
-    elif head.startswith(b"\x93NUMPY"):
-        yield numpy_files.npy_variables(path)
-    elif head.startswith(b"PK") and suffix not in (".xlsx", ".ods"):
-        with zipfile.ZipFile(path) as archive:
-            yield numpy_files.npz_variables(archive)
-    elif head.startswith((b"CDF\x01", b"CDF\x02")):
-        from . import scipy_files
-
-        yield scipy_files.netcdf_variables(path)
-    elif head.startswith(b"MATLAB") or (suffix == ".mat" and b"\0" in head[:4]):
-        from . import scipy_files
-
-        yield scipy_files.mat_variables(path)
-    elif head.startswith(b"\x80") or suffix in (".pkl", ".pickle", ".pt", ".pth"):
-        raise InputError("is a pickle, which could run code; save the array with numpy.save")
-    elif suffix in (".xlsx", ".xls", ".ods"):
-        raise InputError("is a spreadsheet; save the sheet as CSV")
-    elif suffix in (".mat", ".npy", ".npz", ".h5", ".hdf5", ".nc"):
-        size = path.stat().st_size
-        raise InputError(f"its {size} bytes are not in the {suffix} format; write or copy it again")
-    else:
-        yield [text.csv_variable(path)]
+        cause = one_line(str(error))[:200]
+        raise InputError(f"damaged or cut short ({cause}); write or copy it again") from None

@@ -1,43 +1,79 @@
-"""NumPy's .npy and .npz."""
+"""NumPy's .npy and .npz, and the .npz in which SciPy saves a sparse matrix."""
 
 import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
+from numpy.typing import NDArray
 
 from ...errors import InputError
-from .variable import Kind, Slices, Variable, joined, kind_of
+from ..variables.nesting import Struct, struct_of
+from ..variables.sparse import Triplets, from_columns, sparse_variable
+from ..variables.variable import Slices, Variable, joined, kind_of, unread
 
 
-def npy_variables(path: Path) -> list[Variable]:
+@contextmanager
+def variables(path: Path) -> Iterator[Struct]:
     with path.open("rb") as file:
-        shape, kind = _header(file)
-    if kind == "other":
-        raise InputError("holds no numbers (pickled objects are never read); save a numeric array")
-
-    def fetch(part: Slices) -> Any:
-        return joined(np.array(np.load(path, mmap_mode="r", allow_pickle=False)[part]))
-
-    return [Variable("array", shape, kind, fetch, sliceable=True)]
-
-
-def npz_variables(archive: zipfile.ZipFile) -> list[Variable]:
-    def fetch(member: str, part: Slices) -> Any:
-        with archive.open(member) as file:
-            return joined(np.asarray(npy.read_array(file, allow_pickle=False)[part]))
-
-    variables = []
-    for member in archive.namelist():
-        if member.endswith(".npy"):
-            with archive.open(member) as file:
-                variables.append(Variable(member[:-4], *_header(file), partial(fetch, member)))
-    return variables
+        if file.read(2) != b"PK":
+            file.seek(0)
+            load = partial(np.load, path, mmap_mode="r", allow_pickle=False)
+            yield struct_of({"array": _variable(file, load, sliceable=True)})
+            return
+    with zipfile.ZipFile(path) as archive:
+        names = [name for name in archive.namelist() if name.endswith(".npy")]
+        members = {name.removesuffix(".npy"): _member(archive, name) for name in names}
+        is_sparse = {"format", "shape", "data"} <= members.keys() and (
+            members.keys() & {"indptr", "row", "coords", "offsets"}
+        )
+        yield struct_of({"array": _sparse(members)} if is_sparse else members)
 
 
-def _header(file: IO[bytes]) -> tuple[tuple[int, ...], Kind]:
+def _member(archive: zipfile.ZipFile, name: str) -> Variable:
+    def load() -> NDArray[Any]:
+        with archive.open(name) as file:
+            return npy.read_array(file, allow_pickle=False)
+
+    with archive.open(name) as file:
+        return _variable(file, load, sliceable=False)
+
+
+def _variable(file: IO[bytes], load: Callable[[], NDArray[Any]], sliceable: bool) -> Variable:
     first = npy.read_magic(file) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(file)
-    return shape, kind_of(dtype)
+
+    def numbers(part: Slices) -> NDArray[Any]:
+        return joined(np.array(load()[part]))
+
+    def text(part: Slices) -> str:
+        pieces = load().ravel().tolist()
+        return b"".join(pieces).decode() if dtype.kind == "S" else "".join(pieces)
+
+    if dtype.kind in "US":
+        characters = dtype.itemsize // (4 if dtype.kind == "U" else 1)
+        return Variable((*shape, max(characters, 1)), "text", text)
+    if dtype.hasobject:
+        return unread("a pickle, which could run code", "object")
+    return Variable(shape, kind_of(dtype), numbers, sliceable)
+
+
+def _sparse(members: dict[str, Variable]) -> Variable:
+    layout = members["format"].read_text()
+    if layout not in ("csc", "csr", "coo") or "coords" in members:
+        raise InputError("is a sparse matrix of a rare layout; save its .tocsr() or .toarray()")
+
+    def load() -> Triplets:
+        values = members["data"].read()
+        if layout == "coo":
+            return members["row"].read(), members["col"].read(), values
+        inner, outer, values = from_columns(
+            members["indices"].read(), members["indptr"].read(), values
+        )
+        return (inner, outer, values) if layout == "csc" else (outer, inner, values)
+
+    return sparse_variable(tuple(map(int, members["shape"].read())), members["data"].kind, load)

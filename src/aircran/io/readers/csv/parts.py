@@ -1,0 +1,83 @@
+"""Real and imaginary parts in columns of their own, paired by name and never by position."""
+
+import re
+from collections import defaultdict, deque
+from itertools import accumulate
+
+from ....arrays import Complexes, complex_from
+from ....errors import InputError
+
+_SPELLINGS = (
+    ("real", "imaginary"),
+    ("real", "imag"),
+    ("re", "im"),
+    ("in-phase", "quadrature"),
+    ("inphase", "quadrature"),
+    ("in_phase", "quadrature"),
+    ("i", "q"),
+    ("r", "i"),
+)
+_MAX_NAME = 200
+
+
+def _word(spellings: str) -> re.Pattern[str]:
+    """One of the spellings, set off from other letters or by its capital, as in hRe and ImH."""
+    return re.compile(rf"(?:(?<![A-Za-z])|(?<=[a-z])(?=[A-Z]))(?i:{spellings})(?![a-z])")
+
+
+_REAL, _IMAGINARY = _word("re|real|realteil|i|in.?phase"), _word(r"im|imag\w*|q|quadrature")
+_SIZE, _ANGLE = _word("abs|mag|magnitude|amp|amplitude|gain|db"), _word("phase|angle|ang|arg|deg")
+
+
+def names_a_part(name: str) -> bool:
+    return any(each.search(name) for each in (_REAL, _IMAGINARY, _SIZE, _ANGLE))
+
+
+def paired(values: Complexes, names: list[list[str]], what: str) -> Complexes | None:
+    """A complex column for each pair, in the order of the real ones; None if no parts are named.
+
+    `names` has a row for each row of the header. A name that spans columns is in the first.
+    """
+    spread = [[*accumulate(row, _or_the_one_before)] for row in names]
+    whole = [" ".join(each)[:_MAX_NAME] for each in zip(*spread, strict=True)]
+    if values.imag.any() and not _has_both(whole, _REAL, _IMAGINARY):
+        return None
+    for real, imaginary in _SPELLINGS if whole and not values.imag.any() else ():
+        if pairs := _pairs([name.lower() for name in whole], real, imaginary):
+            first, second = map(list, zip(*pairs, strict=True))
+            return complex_from(values[:, first].real, values[:, second].real)
+    if _has_both(whole, _REAL, _IMAGINARY):
+        raise InputError(
+            f"its {what}s are named as real and imaginary parts, but not all of them pair up; give "
+            f"each pair real numbers and one name, as in re_1,im_1, and leave out any other {what} "
+            f"with --skip-{'columns' if what == 'column' else 'lines'}"
+        )
+    if _has_both(whole, _SIZE, _ANGLE):
+        raise InputError(
+            f"its {what}s are named as magnitudes and phases; save the complex gains instead, "
+            "which are magnitude * exp(1j * phase) for amplitudes and radians"
+        )
+    return None
+
+
+def _or_the_one_before(before: str, name: str) -> str:
+    return name or before
+
+
+def _has_both(names: list[str], one: re.Pattern[str], other: re.Pattern[str]) -> bool:
+    found = {(bool(one.search(name)), bool(other.search(name))) for name in names}
+    return (False, True) in found and any(has_one for has_one, _ in found)
+
+
+def _pairs(names: list[str], real: str, imaginary: str) -> list[tuple[int, int]] | None:
+    """Columns whose names differ only in the two words. Equal names pair in their order."""
+    waiting: dict[str, deque[int]] = defaultdict(deque)
+    for place, name in enumerate(names):
+        waiting[name].append(place)
+    pairs = []
+    for place, name in enumerate(names):
+        for found in re.finditer(real, name):
+            if partners := waiting.get(name[: found.start()] + imaginary + name[found.end() :]):
+                pairs.append((place, partners.popleft()))
+                break
+    return pairs if sorted(i for pair in pairs for i in pair) == [*range(len(names))] else None

@@ -1,0 +1,8 @@
+"""What a file holds, whatever its format. Nothing here knows a format.
+
+- `variable`: an array whose shape is known and whose values are not read yet, and the size limit.
+- `sparse`: such a variable from a sparse matrix.
+- `nesting`: structs and cells, which hold variables and each other.
+- `lookup`: the variable that a name such as `sim.user{:}.h` stands for.
+- `listing`: all the variables of a file, to show or to choose from.
+"""
