@@ -37,6 +37,13 @@ def test_a_certificate_of_many_megabytes_comes_back_whole(tmp_path, suffix):
     assert is_whole  # compared apart, or pytest would try to show the difference
 
 
+@pytest.mark.parametrize("suffix", [".json", ".mat", ".npz"])
+def test_a_failure_keeps_its_message_and_traceback(tmp_path, suffix):
+    texts = {"message": "KeyError: 3", "traceback": 'Traceback:\n  File "mine.py", line 2\n'}
+    save(Solution("i", "m", "error", **texts), tmp_path / f"s{suffix}")
+    assert texts.items() <= vars(load_solution(tmp_path / f"s{suffix}")).items()
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
 def test_other_encodings_and_line_ends_give_the_same_instance(tmp_path, encoding):
     text = json.dumps(DOCUMENT | {"unknown": 1}, indent=1, ensure_ascii=False)

@@ -18,27 +18,23 @@ from ..reading import parse_json
 from ..variables.nesting import Node
 from ..variables.variable import Variable
 from ..writing import StrPath, replacing, to_json
-from .documents import INSTANCE_FORMAT, SOLUTION_FORMAT, VERSION
+from .documents import (
+    INSTANCE_FORMAT,
+    SOLUTION_COUNTS,
+    SOLUTION_FORMAT,
+    SOLUTION_NUMBERS,
+    SOLUTION_TEXTS,
+    VERSION,
+)
 
 SUFFIXES = (".mat", ".npz")
 # Text past this length is a certificate in base64. It hardly compresses, and NumPy's own strings
 # take four bytes for a character, so it is stored plainly, as bytes.
 _LONG = 2**20
 _COMPLEX = ("channel", "transmit", "receive")
-_TEXTS = ("format", "name", "instance", "method", "status", "stop", "message", "instance_hash")
+_TEXTS = ("format", "name", "instance", "method", "status", *SOLUTION_TEXTS)
 _LISTS = ("power_w", "antennas", "fronthaul_bps", "bits")
-_NUMBERS = (
-    "version",
-    "bandwidth_hz",
-    "noise_power_w",
-    "mse",
-    "lower_bound",
-    "seconds",
-    "build_seconds",
-    "solver_seconds",
-    "iterations",
-    "nodes",
-)
+_NUMBERS = ("version", "bandwidth_hz", "noise_power_w", *SOLUTION_NUMBERS, *SOLUTION_COUNTS)
 
 
 def write_arrays(path: StrPath, document: dict[str, Any]) -> None:

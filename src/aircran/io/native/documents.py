@@ -16,9 +16,9 @@ VERSION = 1
 MAX_TRACE_POINTS = 200
 MAX_NESTING = 32
 
-_NUMBERS = ("mse", "lower_bound", "seconds", "build_seconds", "solver_seconds")
-_COUNTS = ("iterations", "nodes")
-_TEXTS = ("stop", "message", "instance_hash")
+SOLUTION_NUMBERS = ("mse", "lower_bound", "seconds", "build_seconds", "solver_seconds")
+SOLUTION_COUNTS = ("iterations", "nodes")
+SOLUTION_TEXTS = ("stop", "message", "traceback", "instance_hash")
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:
@@ -64,7 +64,13 @@ def solution_document(solution: Solution) -> dict[str, Any]:
         "bits": design and design.bits.tolist(),
         "seconds": solution.seconds,
     }
-    for key in ("build_seconds", "solver_seconds", *_COUNTS, *_TEXTS, "certificate"):
+    for key in (
+        "build_seconds",
+        "solver_seconds",
+        *SOLUTION_COUNTS,
+        *SOLUTION_TEXTS,
+        "certificate",
+    ):
         if (value := getattr(solution, key)) is not None:
             document[key] = value
     if solution.trace:
@@ -85,9 +91,9 @@ def solution_from(document: Any) -> Solution:
     if status not in get_args(Status):
         raise InputError(f"status is {status!r:.40}; use one of {', '.join(get_args(Status))}")
     fields: dict[str, Any] = {"instance": "", "method": "external"}
-    fields |= {key: _text(key, given[key]) for key in (*fields, *_TEXTS) if key in given}
-    fields |= {key: number(key, given[key]) for key in _NUMBERS if key in given}
-    fields |= {key: whole(key, given[key], 0) for key in _COUNTS if key in given}
+    fields |= {key: _text(key, given[key]) for key in (*fields, *SOLUTION_TEXTS) if key in given}
+    fields |= {key: number(key, given[key]) for key in SOLUTION_NUMBERS if key in given}
+    fields |= {key: whole(key, given[key], 0) for key in SOLUTION_COUNTS if key in given}
     return Solution(
         status=status,
         design=design,
