@@ -1,13 +1,16 @@
-"""The distance of the paper's scheme from the optimum, split into five steps."""
+"""The distance of Algorithm 1 from the optimum, split into five steps."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from .checker import TOLERANCE, check
 from .errors import InputError
 from .instance import Instance
 from .registry import load_hook
-from .solution import Solution
+from .solution import Design, Solution
 
 STEPS = ("rounding", "early stop", "locked bits", "wrong basin", "unproved")
 
@@ -43,6 +46,17 @@ class GapSplit:
         return "\n".join(lines)
 
 
+class Stages(NamedTuple):
+    """The rounded, converged and unlocked designs. Unless `settled`, time ran out on the way."""
+
+    designs: Sequence[Design]
+    settled: bool
+
+
+def find_stages(instance: Instance, paper: Design, seconds: float = math.inf) -> Stages:
+    return Stages(load_hook("gap-stages")(instance, paper), settled=True)
+
+
 def split_gap(instance: Instance, paper: Solution, *others: Solution) -> GapSplit:
     """Split the gap of the scheme's solution. `others` supply the best design and bound.
 
@@ -51,8 +65,15 @@ def split_gap(instance: Instance, paper: Solution, *others: Solution) -> GapSpli
     if paper.design is None:
         raise InputError(f"the {paper.method} solution of {instance.name} has no design")
     usable = [s for s in (paper, *others) if s.status not in ("unknown", "unavailable", "error")]
-    stages = load_hook("gap-stages")(instance, paper.design)
-    verdicts = [check(instance, item) for item in (paper.design, *stages, *usable)]
+    return split_at(instance, paper.design, find_stages(instance, paper.design), usable)
+
+
+def split_at(
+    instance: Instance, paper: Design, stages: Stages, others: Sequence[Solution] = ()
+) -> GapSplit:
+    """Check the designs of the ladder, and take their MSEs."""
+    items: list[Design | Solution] = [paper, *stages.designs, *others]
+    verdicts = [check(instance, item) for item in items]
     for verdict in verdicts:
         if not verdict.ok:
             raise InputError(f"{instance.name}: {verdict.problems[0]}")

@@ -1,4 +1,3 @@
-import csv
 import math
 from dataclasses import replace
 
@@ -8,16 +7,12 @@ import pytest
 from aircran import Answer, best_known, load, save, solve
 from aircran.report import analysis, write_report
 from aircran.report.measures import performance_ratios, shifted_geometric_mean
+from aircran.report.results_csv import results_csv
 from aircran.study import run_study, score_solutions
 from support import HOSTILE, small
 
 
-def rows(path):
-    with path.open(newline="", encoding="utf-8") as file:
-        return [*csv.DictReader(file)]
-
-
-def test_the_findings_and_tables_follow_from_the_runs(reported):
+def test_the_findings_and_tables_follow_from_the_runs(reported, rows):
     folder, report = reported
     runs = rows(folder / "results.csv")
     paper, exact = ([float(r["mse"]) for r in runs if r["method"] == m] for m in ("paper", "bnb"))
@@ -31,16 +26,32 @@ def test_the_findings_and_tables_follow_from_the_runs(reported):
     assert (folder / "figures/proof-profile.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_names_stay_text(reported):
+def test_results_have_the_scenario_even_without_meta(tmp_path, rows):
+    drawn = small(7, antennas=[1, 3], bits=2.5, power_dbm=-7, radius_m=90)
+    instances = [drawn, replace(drawn, name="bare", meta={"scenario": "x"})]
+    files = [tmp_path / f"{each.name}.json" for each in instances]
+    for instance, file in zip(instances, files, strict=True):
+        save(instance, file)
+    score_solutions([solve(each, "paper") for each in instances], tmp_path, instances=files)
+    (tmp_path / "r.csv").write_text(results_csv(analysis.analyse(tmp_path)))
+    titles = ("devices", "antennas", "bits_per_antenna", "power_dbm", "radius_m", "draw")
+    assert [[row[title] for title in titles] for row in rows(tmp_path / "r.csv")] == [
+        ["3", "1 3", "2.5", "-7", "90", "7"],
+        ["3", "1 3", "2.5", "-7", "", ""],
+    ]
+
+
+def test_names_stay_text(reported, rows):
     folder, _ = reported
     assert "'" + HOSTILE in {row["instance"] for row in rows(folder / "results.csv")}
     markdown = (folder / "report.md").read_text()
     assert "<img" not in markdown + (folder / "report.html").read_text().replace('<img alt="', "")
     assert r"=&lt;img src=x onerror=alert(1)&gt;\|\$\\bad{ &amp;\_%\#\[a\](b) ../x" in markdown
-    assert r"\$\textbackslash{}bad\{ \&\_\%\#" in (folder / "tables/instances.tex").read_text()
+    latex = (folder / "tables/instances.tex").read_text()
+    assert r"\$\textbackslash{}bad\{\\\&\_\%\#" in latex  # with a line break
 
 
-def test_a_bound_above_another_methods_design_is_an_error(cli, tmp_path):
+def test_a_bound_above_another_methods_design_is_an_error(cli, tmp_path, rows):
     instance = small(0)
     run_study([instance], ["paper"], tmp_path)
     false = solve(instance, lambda *_: Answer(lower_bound=2.0))
@@ -51,11 +62,11 @@ def test_a_bound_above_another_methods_design_is_an_error(cli, tmp_path):
     assert rows(tmp_path / "tables/instances.csv")[0]["bound"] == ""
 
 
-def test_failures_are_charged_the_limit(tmp_path):
+def test_a_failure_has_its_cause_and_no_time(tmp_path, rows):
     (tmp_path / "m.py").write_text("def f(instance, limits):\n    1 / 0")
     run_study([small(0)], [f"{tmp_path / 'm.py'}:f"], tmp_path)
     write_report(tmp_path)
-    assert float(rows(tmp_path / "tables/times.csv")[0]["to an answer s"]) == pytest.approx(10)
+    assert rows(tmp_path / "tables/times.csv")[0]["to an answer s"] == ""
     assert "ZeroDivisionError" in rows(tmp_path / "tables/failures.csv")[0]["cause"]
 
 

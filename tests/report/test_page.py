@@ -28,8 +28,9 @@ def page(reported):
     assert trouble == []
 
 
-def test_it_opens_with_findings_and_shows_its_figures_and_names(page):
-    assert page.locator("h2").first.inner_text() == "Findings"
+def test_it_opens_with_the_answers_and_shows_its_figures_and_names(page):
+    assert page.locator("h2").first.inner_text() == "Which method is best?"
+    assert {*page.locator("#ranking .winner td:nth-child(2)").all_inner_texts()} == {"bnb", "auto"}
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert len(widths) == 4
     assert min(widths) > 0
@@ -47,6 +48,9 @@ def test_columns_sort_by_value_both_ways(page):
     assert rising == sorted(rising) == best()[::-1]
 
 
-def test_it_fits_a_phone(page):
+def test_the_answers_fit_the_first_screen_of_a_phone(page):
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    page.evaluate("scrollTo(0, 0)")
+    answers = page.locator("#answers").bounding_box()
+    assert answers["y"] + answers["height"] < 560

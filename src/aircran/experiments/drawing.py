@@ -1,15 +1,15 @@
-"""The figure of an experiment."""
+"""An experiment in the terms of `plotting.sweep`, which draws it."""
+
+from collections.abc import Collection
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter
 
 from ..arrays import Floats
-from ..plotting import legend_below, line_style, new_figure
+from ..plotting.sweep import Series, draw_sweep
 from ..scenario import Scenario
 from .definitions import CAPACITY, Experiment
 
-_MARKERS = "osD^v"
 _TITLES = {
     CAPACITY: "fronthaul capacity (bits per antenna)",
     "rrhs": "RRHs",
@@ -17,34 +17,32 @@ _TITLES = {
     "power_dbm": "transmit power (dBm)",
     "noise_dbm": "noise power (dBm)",
     "radius_m": "radius (m)",
+    "bandwidth_hz": "bandwidth (Hz)",
+    "reference_loss_db": "path loss at 1 m (dB)",
 }
 
 
-def draw_curves(experiment: Experiment, bands: Floats, draws: int) -> Figure:
-    """`bands` is curves x values x (mean, low, high)."""
+def draw_curves(
+    experiment: Experiment, bands: Floats, draws: int, *, bounds: Collection[str] | None = None
+) -> Figure:
+    """`bands` is curves x values x (mean, low, high), and `bounds` labels the lower bounds."""
+    if bounds is None:
+        bounds = [curve.label for curve in experiment.curves if curve.method == "sdr"]
+    series = [
+        Series(curve.label, mean, low, high, curve.label in bounds)
+        for curve, (mean, low, high) in zip(
+            experiment.curves, bands.transpose(0, 2, 1), strict=True
+        )
+    ]
     title = _TITLES.get(experiment.parameter, experiment.parameter.replace("_", " "))
-    figure, axes = new_figure(title, f"mean MSE over {draws} draws, with 95% interval", height=4.8)
-    for index, (curve, (mean, low, high)) in enumerate(
-        zip(experiment.curves, bands.transpose(0, 2, 1), strict=True)
-    ):
-        style = line_style(index)
-        marker = "" if experiment.parameter in curve.changes else _MARKERS[index % len(_MARKERS)]
-        axes.plot(experiment.values, mean, marker=marker, markersize=4, label=curve.label, **style)
-        axes.fill_between(
-            experiment.values, low, high, color=style["color"], alpha=0.12, linewidth=0
-        )
-    axes.set_yscale("log")
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.yaxis.set_major_formatter("{x:g}")
-    axes.yaxis.set_minor_formatter(NullFormatter())
-    if len(experiment.values) <= 12:
-        axes.set_xticks(experiment.values)
-    scenario = Scenario(**experiment.parameters(experiment.curves[1], experiment.values[0]))
-    if experiment.parameter == CAPACITY and np.size(scenario.antennas) == 1:
-        unit = 2 * scenario.bandwidth_hz * float(np.sum(scenario.antennas)) / 1e6
-        top = axes.secondary_xaxis(
-            "top", functions=(lambda x: np.multiply(x, unit), lambda x: np.divide(x, unit))
-        )
-        top.set_xlabel("Mbit/s per RRH")
-    legend_below(figure, 2)
-    return figure
+    return draw_sweep(title, experiment.values, series, draws, _mbps_per_bit(experiment))
+
+
+def _mbps_per_bit(experiment: Experiment) -> float | None:
+    """An RRH's fronthaul for one bit per antenna, if that is swept and is the same for all."""
+    if experiment.parameter != CAPACITY:
+        return None
+    swept = (curve for curve in experiment.curves if CAPACITY not in curve.changes)
+    scenarios = (Scenario(**experiment.parameters(c, experiment.values[0])) for c in swept)
+    rates = {2 * s.bandwidth_hz * int(n) / 1e6 for s in scenarios for n in np.ravel(s.antennas)}
+    return rates.pop() if len(rates) == 1 else None

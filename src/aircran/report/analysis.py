@@ -1,84 +1,25 @@
 """A study set against the best that is known of each of its instances."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+from pathlib import Path
 
-from ..checker import TOLERANCE
-from ..gap_split import GapSplit, split_gap
+from ..errors import InputError
 from ..instance import Instance
+from ..io.writing import StrPath
 from ..library.catalog import instance_paths
 from ..library.records import read_record
-from ..library.submission import LEAST_GAIN
-from ..method import DEFAULT_GAP
-from ..solution import Solution, relative_gap
-from ..study import Run, Study
-
-LIBRARY = "library"
-
-
-class Value(NamedTuple):
-    value: float
-    by: str
-
-
-@dataclass
-class Case:
-    """One instance with its runs. `best` and `bound` draw on the library's record too."""
-
-    instance: Instance
-    suite: str
-    runs: dict[str, list[Run]]  # by method; unavailable ones are left out
-    record: Solution | None
-    best: Value | None = None
-    bound: Value | None = None
-    split: GapSplit | None = None
-    refuted: list[Value] = field(default_factory=list)  # bounds above a checked design
-
-    @property
-    def gap(self) -> float | None:
-        return relative_gap(self.best.value, self.bound.value) if self.best and self.bound else None
-
-    @property
-    def proved(self) -> bool:
-        return self.gap is not None and self.gap <= DEFAULT_GAP
-
-    def excess(self, solution: Solution) -> float | None:
-        return solution.mse / self.best.value - 1 if solution.mse and self.best else None
-
-    def own_gap(self, solution: Solution) -> float | None:
-        """The gap that a run states, or for a bound alone, its gap to the best design."""
-        if self.is_refuted(solution):
-            return None
-        return relative_gap(solution.mse or (self.best and self.best.value), solution.lower_bound)
-
-    def is_refuted(self, solution: Solution) -> bool:
-        return (solution.lower_bound, solution.method) in self.refuted
-
-    def status(self, solution: Solution) -> str:
-        return "error" if self.is_refuted(solution) else solution.status
-
-    def solutions(self, method: str) -> list[Solution]:
-        return [run.solution for run in self.runs.get(method, [])]
-
-    def new_records(self) -> list[tuple[str, Value, float | None]]:
-        """What beats the library: its kind, its value and method, and the library's value."""
-        found = []
-        if self.record and self.best and self.best.by != LIBRARY:
-            found.append(("design", self.best, self.record.mse))
-        if (
-            self.record
-            and self.bound
-            and self.bound.by != LIBRARY
-            and self.record.status != "optimal"
-        ):
-            found.append(("bound", self.bound, self.record.lower_bound))
-        return found
+from ..solution import Solution
+from ..study import Run, Study, read_study
+from .case import Case
+from .splits import SPLIT_SECONDS, split_all
 
 
 @dataclass(frozen=True)
 class Analysis:
+    folder: Path
     study: Study
     cases: list[Case]
     methods: list[str]  # that ran, in the order they were asked for
@@ -90,10 +31,10 @@ class Analysis:
             grouped[case.suite].append(case)
         return grouped
 
-    def shared(self, methods: Iterable[str]) -> list[Case]:
-        """The cases that all these methods ran, on which alone they can be compared."""
-        wanted = set(methods)
-        return [case for case in self.cases if wanted <= case.runs.keys()]
+    @property
+    def runs(self) -> list[tuple[Case, Run]]:
+        """Those that took place, without the unavailable."""
+        return [(case, run) for case in self.cases for run in case.all_runs]
 
     def methods_with(self, *fields: str) -> list[str]:
         """The methods that gave these fields of a solution, at least once."""
@@ -105,50 +46,42 @@ class Analysis:
         return [method for method in self.methods if method in giving]
 
 
-def analyse(study: Study) -> Analysis:
+def common_ground(cases: Sequence[Case], methods: Sequence[str]) -> list[Case]:
+    """The cases to compare methods on, which a method with few runs must not shrink.
+
+    They are the most that two methods both ran, or if those are under half of what one ran, that.
+    """
+    ran = [{i for i, case in enumerate(cases) if method in case.runs} for method in methods]
+    most = max(ran, key=len, default=set())
+    shared = max((first & second for first, second in combinations(ran, 2)), key=len, default=most)
+    return [cases[i] for i in sorted(shared if 2 * len(shared) > len(most) else most)]
+
+
+def analyse(
+    folder: StrPath, split_seconds: float = SPLIT_SECONDS, progress: bool = False
+) -> Analysis:
+    study = read_study(folder, certificates=False)
+    if not study.runs:
+        raise InputError(f"{folder}: no run has finished; resume the study with `aircran run`")
     runs: dict[str, dict[str, list[Run]]] = {name: {} for name in study.instances}
     ran = [run for run in study.runs if run.solution.status != "unavailable"]
     for run in ran:
         runs[run.solution.instance].setdefault(run.solution.method, []).append(run)
-    paths, cases = instance_paths(), []
-    for name, instance in study.instances.items():
-        record = read_record(paths[name]) if name in paths else None
-        same = record and record.solution.instance_hash == instance.digest
-        case = Case(
-            instance, study.suites[name], runs[name], record.solution if record and same else None
-        )
-        _settle(case)
-        cases.append(case)
-    return Analysis(study, cases, [*dict.fromkeys(run.solution.method for run in ran)])
+    paths = instance_paths()
+    cases = [
+        Case(instance, study.suites[name], runs[name], _record(instance, paths.get(name)))
+        for name, instance in study.instances.items()
+    ]
+    split_all(cases, Path(folder, "splits"), split_seconds, progress)
+    for case in cases:
+        case.settle()
+    methods = [*dict.fromkeys(run.solution.method for run in ran)]
+    return Analysis(Path(folder), study, cases, methods)
 
 
-def _settle(case: Case) -> None:
-    """Find the best design and bound, and the steps from the paper's design to them."""
-    known = [(solution, method) for method in case.runs for solution in case.solutions(method)]
-    if case.record:
-        known.insert(0, (case.record, LIBRARY))
-    best = None
-    for solution, by in known:
-        needed = 1 - LEAST_GAIN if case.best and case.best.by == LIBRARY else 1
-        if solution.mse and (case.best is None or solution.mse < case.best.value * needed):
-            case.best, best = Value(solution.mse, by), solution
-    paper = next((s for s in case.solutions("paper") if s.design), None)
-    if paper and best and case.best:
-        designs = (
-            Solution(s.instance, s.method, "feasible", design=s.design) for s in (paper, best)
-        )
-        case.split = split_gap(case.instance, *designs)
-        if case.split.best < case.best.value * (1 - LEAST_GAIN):
-            case.best = Value(case.split.best, "paper, polished")
-
-    least = min((s.mse for s, _ in known if s.mse), default=float("inf"))
-    least = min(least, case.split.best) if case.split else least
-    for solution, by in known:
-        if (bound := solution.lower_bound) is None:
-            continue
-        if bound > least * (1 + TOLERANCE):
-            case.refuted.append(Value(bound, by))
-        elif case.bound is None or bound > case.bound.value * (1 + LEAST_GAIN):
-            case.bound = Value(bound, by)
-    if case.split and case.bound:
-        case.split = replace(case.split, lower_bound=case.bound.value)
+def _record(instance: Instance, path: Path | None) -> Solution | None:
+    """The library's, unless the instance only shares a name with one there."""
+    record = read_record(path) if path else None
+    if record is None or record.solution.instance_hash != instance.digest:
+        return None
+    return replace(record.solution, certificate=None)  # which is large, and of no use here

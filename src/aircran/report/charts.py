@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
 
-from ..markup import plot_label
-from ..plotting import COLOURS, legend_below, line_style, new_figure
+from ..gap_split import STEPS
+from ..markup.table import counted
+from ..plotting.comparison import POINTS, draw_excess, draw_profile, draw_shares
 from ..study import Run
-from .analysis import Analysis, Case
+from .analysis import Analysis, common_ground
+from .back_ends import outside_back_ends
+from .case import Case
+from .losses import mean_steps, sound_splits
 from .measures import (
     NEAR,
     excess_at,
@@ -19,7 +22,9 @@ from .measures import (
     seconds_to_near,
     seconds_to_proof,
 )
-from .table import Table
+from .runs import in_prose
+
+MAX_LINES = 7  # beyond which the back ends are left to their own table
 
 
 class Chart(NamedTuple):
@@ -29,30 +34,19 @@ class Chart(NamedTuple):
     figure: Figure
 
 
-def _label(name: str) -> str:
-    return plot_label(name if len(name) <= 28 else "..." + name[-25:])
-
-
-def steps_chart(steps: Table) -> Chart | None:
-    if not steps.rows:
+def steps_chart(analysis: Analysis) -> Chart | None:
+    splits = {suite: sound_splits(cases) for suite, cases in analysis.suites.items()}
+    if not (means := {suite: mean_steps(each) for suite, each in splits.items() if each}):
         return None
-    figure, axes = new_figure("share of the scheme's MSE", "", 1.9 + 0.45 * len(steps.rows))
-    places, left = np.arange(len(steps.rows)), np.zeros(len(steps.rows))
-    for index, column in enumerate(steps.columns[2:]):
-        widths = np.array([row[2 + index] or 0.0 for row in steps.rows], float)
-        colour = "#bbbbbb" if column.title == "unproved" else COLOURS[index]
-        axes.barh(places, widths, left=left, color=colour, label=column.title)
-        left = left + widths
-    axes.set_yticks(places, [_label(str(row[0])) for row in steps.rows])
-    axes.set_xlim(0, max(1.05 * left.max(), 0.01))
-    axes.invert_yaxis()
-    axes.xaxis.set_major_formatter(PercentFormatter(1.0))
-    legend_below(figure)
+    shares = {step: [each[step] or 0.0 for each in means.values()] for step in STEPS}
+    if all(each["unproved"] is None for each in means.values()):
+        del shares["unproved"]
+    figure = draw_shares("share of Algorithm 1's MSE", [*means], shares)
     return Chart("steps", "", "The five steps, as means over each suite.", figure)
 
 
 def proof_profile(analysis: Analysis) -> Chart | None:
-    methods = analysis.methods_with("mse", "lower_bound")
+    methods = analysis.methods_with("mse", "lower_bound", "seconds")
     return _profile(analysis, methods, seconds_to_proof, "proof-profile", "a proof")
 
 
@@ -63,6 +57,19 @@ def design_profile(analysis: Analysis) -> Chart | None:
     )
 
 
+def _compared(analysis: Analysis, methods: list[str]) -> tuple[list[str], list[Case], str]:
+    """The methods that ran all of the common ground, that ground, and a sentence on both."""
+    if len(methods) > MAX_LINES:
+        outside = outside_back_ends(analysis)
+        methods = [method for method in methods if method not in outside]
+    cases = common_ground(analysis.cases, methods)
+    complete = [method for method in methods if all(method in case.runs for case in cases)]
+    sentence = f"Over {counted(len(cases), 'instance')}"
+    if others := [in_prose(method) for method in methods if method not in complete]:
+        sentence += f", without the methods that did not run them all ({', '.join(others)})"
+    return complete, cases, f"{sentence}."
+
+
 def _profile(
     analysis: Analysis,
     methods: list[str],
@@ -70,52 +77,35 @@ def _profile(
     name: str,
     goal: str,
 ) -> Chart | None:
-    cases = analysis.shared(methods)
-    if len(methods) < 2 or not cases:
+    methods, cases, scope = _compared(analysis, methods)
+    times = [[np.median([seconds(c, run) for run in c.runs[m]]) for c in cases] for m in methods]
+    if len(methods) < 2 or not np.isfinite(times).any():
         return None
-    ratios = performance_ratios(
-        np.array(
-            [[np.median([seconds(c, run) for run in c.runs[m]]) for c in cases] for m in methods]
-        )
-    )
-    widest = 2 * ratios[np.isfinite(ratios)].max(initial=5.0)
-    figure, axes = new_figure("time, as a multiple of the fastest method's", "share of instances")
-    for method, row in zip(methods, ratios, strict=True):
-        edges = np.concatenate(([1.0], np.sort(row[np.isfinite(row)]), [widest]))
-        shares = (row <= edges[:, None]).mean(axis=1)
-        style = line_style(analysis.methods.index(method))
-        axes.step(edges, shares, where="post", label=_label(method), **style)
-    axes.set(xscale="log", xlim=(1, widest), ylim=(-0.02, 1.02))
-    axes.yaxis.set_major_formatter(PercentFormatter(1.0))
-    legend_below(figure)
+    ratios = dict(zip(map(in_prose, methods), performance_ratios(np.array(times)), strict=True))
     note = (
-        f"Dolan-Moré profile over the {len(cases)} instances that all these methods ran. Higher is "
-        "better: the left end shows how often a method is fastest, the right how often it succeeds."
+        f"{scope} Higher is better: the left end of this Dolan-Moré profile shows how often a "
+        "method is fastest, the right how often it succeeds. A method with no trace counts from "
+        "the end of its run."
     )
-    note += " A method with no trace, such as scip, counts from the end of its run."
+    figure = draw_profile(ratios, [*map(in_prose, analysis.methods)])
     return Chart(name, f"Performance profile: time to {goal}", note, figure)
 
 
 def quality_over_time(analysis: Analysis) -> Chart | None:
-    methods = analysis.methods_with("mse", "seconds")
-    cases = analysis.shared(methods)
+    methods, cases, scope = _compared(analysis, analysis.methods_with("mse", "seconds"))
     runs = {m: [(case, run) for case in cases for run in case.runs[m]] for m in methods}
+    runs = {m: pairs for m, pairs in runs.items() if all(progress(*pair) for pair in pairs)}
     seen = [t for pairs in runs.values() for pair in pairs for t, _ in progress(*pair)]
     if not seen:
         return None
-    times = np.geomspace(max(min(seen), 1e-5), 1.2 * max(*seen, 1e-4), 120)
-    figure, axes = new_figure("seconds", "mean excess")
-    for method, pairs in runs.items():
-        curve = np.mean([excess_at(case, run, times) for case, run in pairs], axis=0)
-        style = line_style(analysis.methods.index(method))
-        axes.step(times, np.maximum(curve, 0.0), where="post", label=_label(method), **style)
-    axes.set_xscale("log")
-    axes.set_yscale("symlog", linthresh=1e-3, linscale=0.5)
-    axes.set_ylim(bottom=-1e-4)
-    axes.yaxis.set_major_formatter(lambda value, _: f"{100 * value:g}%")
-    legend_below(figure)
+    times = np.geomspace(max(min(seen), 1e-5), 2 * max(*seen, 1e-4), POINTS)
+    curves = {
+        in_prose(method): np.maximum(np.mean([excess_at(*pair, times) for pair in pairs], 0), 0.0)
+        for method, pairs in runs.items()
+    }
     note = (
-        f"Over the {len(cases)} instances that all these methods ran. A line begins once all its "
-        "runs have a design; points before a run's end are from the method's own trace."
+        f"{scope} A method's line begins once all its runs have a design, so one that ever failed "
+        "has none. Points before a run's end are from the method's own trace."
     )
+    figure = draw_excess(times, curves, [*map(in_prose, analysis.methods)])
     return Chart("quality-over-time", "Quality over time", note, figure)

@@ -1,48 +1,71 @@
 """What a report holds, in order."""
 
 import textwrap
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..markup import one_line
-from . import charts, comparisons, listings
+from ..markup.table import Table
+from . import charts, comparisons, listings, losses
+from .alerts import Alert, alerts, contradictions
 from .analysis import Analysis
+from .answers import Reply, replies
+from .back_ends import back_ends
 from .charts import Chart
-from .findings import contradictions, findings
-from .table import Table
+from .findings import notes
+from .ranking import rank, ranking_table, suite_rankings
 
 MAX_ROWS_PRINTED = 40
 
 
 @dataclass(frozen=True, repr=False)
 class Report:
-    """`contradictions` names every bound that some design refutes."""
+    """`contradictions` names every bound that some design refutes.
+
+    `findings` has the `alerts`, the `replies` to the three opening questions and the `notes`, in
+    that order, as plain text.
+    """
 
     findings: list[str]
     contradictions: list[str]
     sections: list[Table | Chart]
+    alerts: Sequence[Alert] = ()
+    replies: Sequence[Reply] = ()
+    notes: Sequence[str] = ()
 
     def __repr__(self) -> str:
-        sentences = map(one_line, self.contradictions + self.findings)
-        parts = [
-            "\n".join(
-                textwrap.fill(s, 100, initial_indent="- ", subsequent_indent="  ")
-                for s in sentences
-            )
+        parts = [_filled(sentence) for sentence in self.contradictions]
+        parts += [f"{_filled(a.text)}\n    {one_line(a.command)}".rstrip() for a in self.alerts]
+        parts += [
+            f"{r.question}\n{_filled(f'{r.headline} {r.detail}', '  ')}" for r in self.replies
         ]
-        for table in (each for each in self.sections if isinstance(each, Table)):
-            if table.name in ("quality", "gaps") and len(table.rows) <= MAX_ROWS_PRINTED:
-                parts.append(f"{table.title}\n\n{table.text()}")
-        return "\n\n".join(parts)
+        parts += self._printed("ranking")
+        parts.append("\n".join(_filled(note, "- ") for note in self.notes))
+        return "\n\n".join(parts + self._printed("back-ends") + self._printed("gaps"))
+
+    def _printed(self, name: str) -> list[str]:
+        return [
+            f"{each.title}\n\n{each.text()}"
+            for each in self.sections
+            if isinstance(each, Table) and each.name == name and len(each.rows) <= MAX_ROWS_PRINTED
+        ]
+
+
+def _filled(text: str, lead: str = "") -> str:
+    wrapper = textwrap.TextWrapper(100, lead, " " * len(lead), break_on_hyphens=False)
+    return wrapper.fill(one_line(text))
 
 
 def build_report(analysis: Analysis) -> Report:
-    steps = comparisons.steps(analysis)
+    ranking = rank(analysis, analysis.cases)
     sections = (
+        ranking_table(ranking),
+        suite_rankings(analysis),
+        losses.steps(analysis),
+        charts.steps_chart(analysis),
+        losses.gaps(analysis),
         comparisons.quality(analysis),
-        steps,
-        charts.steps_chart(steps),
-        comparisons.gaps(analysis),
-        comparisons.back_ends(analysis),
+        back_ends(analysis),
         comparisons.times(analysis),
         charts.proof_profile(analysis),
         charts.design_profile(analysis),
@@ -54,4 +77,6 @@ def build_report(analysis: Analysis) -> Report:
         listings.machines(analysis),
     )
     shown = [each for each in sections if isinstance(each, Chart) or (each and each.rows)]
-    return Report(findings(analysis), contradictions(analysis), shown)
+    first, answers, rest = [*alerts(analysis)], [*replies(analysis, ranking)], [*notes(analysis)]
+    findings = [*map(str, first), *(" ".join(reply).rstrip() for reply in answers), *rest]
+    return Report(findings, contradictions(analysis), shown, first, answers, rest)

@@ -1,4 +1,4 @@
-"""Write a study's report, and print its findings and gap table.
+"""Write a study's report, and print its answers, ranking and gap table.
 
 Writes report.html, report.md and results.csv in DIR, each table as LaTeX and CSV in DIR/tables,
 and each figure as PDF and PNG in DIR/figures.
@@ -10,11 +10,18 @@ from pathlib import Path
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="the folder of a study")
+    parser.add_argument(
+        "--split-limit",
+        type=float,
+        metavar="S",
+        help="seconds for splitting Algorithm 1's gap on one instance (default: 3)",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     from ...report import write_report
 
-    report = write_report(args.folder)
+    options = {} if args.split_limit is None else {"split_limit": args.split_limit}
+    report = write_report(args.folder, progress=True, **options)
     print(report, Path(args.folder, "report.html"), sep="\n\nThe full report is ")
     return int(bool(report.contradictions))

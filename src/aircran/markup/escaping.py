@@ -28,7 +28,8 @@ def markdown(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    return "".join(_LATEX.get(symbol, symbol) for symbol in one_line(text))
+    escaped = "".join(_LATEX.get(symbol, symbol) for symbol in one_line(text))
+    return re.sub("-(?=-)", "-{}", escaped)  # two hyphens would be set as a dash
 
 
 def spreadsheet(text: str) -> str:

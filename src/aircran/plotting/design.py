@@ -1,0 +1,94 @@
+"""One picture of a design: map, powers, bits and convergence."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..arrays import Floats, floats
+from ..checker import check
+from ..errors import InputError
+from ..instance import Instance
+from ..solution import Design, Solution
+from ..units import decibels
+from .style import COLOURS, column_figure, house_style, label, line_style, plain_log_ticks
+
+MAX_NUMBERED = 30  # devices and RRHs on the map
+_HEIGHTS = {"map": 3.0, "power": 1.35, "bits": 1.35, "trace": 1.6}  # inches
+
+
+@house_style()
+def draw_design(instance: Instance, solution: Solution) -> Figure:
+    """The map needs positions in the instance's meta, and convergence a trace in the solution."""
+    design = solution.design
+    if design is None or (mse := check(instance, design).mse) is None:
+        raise InputError(f"the solution has no design that fits {instance.name}")
+    positions = _positions(instance)
+    names = ["map"] * bool(positions) + ["power", "bits"] + ["trace"] * (len(solution.trace) > 1)
+    heights = [_HEIGHTS[name] for name in names]
+    figure = column_figure(0.3 + sum(heights))
+    panels = dict(zip(names, figure.subplots(len(names), height_ratios=heights), strict=True))
+    if positions:
+        _map(panels["map"], *positions)
+    _powers(panels["power"], instance, design)
+    _bits(panels["bits"], instance, design)
+    if "trace" in panels:
+        _convergence(panels["trace"], solution)
+    figure.suptitle(label(f"{instance.name:.100}, {solution.method:.100}: MSE {mse:.5g}"))
+    return figure
+
+
+def _positions(instance: Instance) -> tuple[Floats, Floats] | None:
+    try:
+        devices, rrhs = (floats(k, instance.meta["positions"][k], 2) for k in ("devices", "rrhs"))
+    except (KeyError, TypeError, InputError):
+        return None
+    fits = (len(devices), len(rrhs)) == (instance.device_count, len(instance.antennas))
+    return (devices, rrhs) if fits and min(devices.shape[1], rrhs.shape[1]) >= 2 else None
+
+
+def _map(axes: Axes, devices: Floats, rrhs: Floats) -> None:
+    axes.scatter(devices[:, 0], devices[:, 1], s=7, color="#555555")
+    axes.scatter(rrhs[:, 0], rrhs[:, 1], s=36, marker="^", color=COLOURS[0])
+    if len(devices) + len(rrhs) <= MAX_NUMBERED:
+        for k, (x, y, *_) in enumerate(devices):
+            axes.annotate(str(k), (x, y), (2, 1), textcoords="offset points")
+        for r, (x, y, *_) in enumerate(rrhs):
+            axes.annotate(f"RRH {r}", (x, y), (-5, -3), textcoords="offset points", ha="right")
+    axes.margins(0.1)
+    axes.set(title="Devices (dots) and RRHs (triangles)", xlabel="m", ylabel="m")
+    axes.autoscale_view()
+    axes.set_aspect("equal", adjustable="datalim")
+
+
+def _powers(axes: Axes, instance: Instance, design: Design) -> None:
+    used = decibels(np.abs(design.transmit) ** 2) + 30
+    limit, places = decibels(instance.power_w) + 30, np.arange(instance.device_count)
+    floor = max(used[np.isfinite(used)].min(initial=limit.min()), limit.min() - 100) - 5
+    axes.bar(places, np.maximum(used - floor, 0), bottom=floor, color="#aaaaaa")
+    axes.hlines(limit, places - 0.5, places + 0.5, color=COLOURS[1])
+    axes.set(title="Transmit power, under its limit", xlabel="device", ylabel="dBm")
+    axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
+
+
+def _bits(axes: Axes, instance: Instance, design: Design) -> None:
+    colours = np.repeat(
+        np.resize(["#003f63", "#8cc8ea"], len(instance.antennas)), instance.antennas
+    )
+    axes.bar(np.arange(instance.antenna_count), design.bits, color=colours)
+    axes.set(title="Bits on each of I and Q, shaded by RRH", xlabel="antenna", ylabel="bits")
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def _convergence(axes: Axes, solution: Solution) -> None:
+    for index, (field, name) in enumerate((("mse", "design"), ("lower_bound", "lower bound"))):
+        points = [(p.seconds, value) for p in solution.trace if (value := getattr(p, field))]
+        if points:
+            points.append((max(solution.seconds or 0.0, points[-1][0]), points[-1][1]))
+            style = line_style(index, marker="")
+            axes.step(*np.transpose(points), where="post", label=name, **style)
+    axes.set(title="Convergence", xlabel="seconds", ylabel="MSE", xscale="log", yscale="log")
+    plain_log_ticks(axes.xaxis)
+    plain_log_ticks(axes.yaxis)
+    axes.legend()
