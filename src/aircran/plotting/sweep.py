@@ -56,7 +56,7 @@ def draw_sweep(
 
     plain_log_ticks(axes.yaxis)
     if len(values) <= MAX_TICKS and np.all(np.diff(values) >= np.ptp(values) / (MAX_TICKS + 2)):
-        axes.set_xticks(values, [f"{value:g}" for value in values])
+        axes.set_xticks(values, [f"{value:g}".replace("-", "\N{MINUS SIGN}") for value in values])
     if unit := mbps_per_unit:
         top = axes.secondary_xaxis(
             "top", functions=(lambda x: np.multiply(x, unit), lambda x: np.divide(x, unit))
