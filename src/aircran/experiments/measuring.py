@@ -11,8 +11,8 @@ import numpy as np
 from ..arrays import whole
 from ..io.writing import StrPath, write_text
 from ..markup import one_line
+from ..markup.table import Cell, csv_text
 from ..plotting import save_figure
-from ..report.table import Cell, csv_text
 from ..scenario import Scenario
 from .definitions import BOUND, Experiment
 from .drawing import draw_curves
@@ -60,7 +60,7 @@ def run_experiment(
     write_text(f"{stem}-draws.csv", csv_text([[*rows[0]], *([*row.values()] for row in rows)]))
     means = [(e.mean, e.low, e.high) for e in estimates]
     bands = np.reshape(means, (*results.values.shape[:2], 3))
-    figure = draw_curves(experiment, bands, draws)
+    figure = draw_curves(experiment, bands, draws, bounds=results.bounds)
     for kind in ("png", "pdf"):
         save_figure(figure, f"{stem}.{kind}")
     return estimates
