@@ -13,6 +13,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--split-limit",
         type=float,
+        default=argparse.SUPPRESS,
         metavar="S",
         help="seconds for splitting Algorithm 1's gap on one instance (default: 3)",
     )
@@ -21,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ...report import write_report
 
-    options = {} if args.split_limit is None else {"split_limit": args.split_limit}
+    options = {"split_limit": args.split_limit} if "split_limit" in args else {}
     report = write_report(args.folder, progress=True, **options)
     print(report, Path(args.folder, "report.html"), sep="\n\nThe full report is ")
     return int(bool(report.contradictions))
