@@ -1,30 +1,55 @@
 """The designs between the paper's and the best: each undoes one shortcoming of the scheme."""
 
 import math
+from functools import cache
 
 import numpy as np
 
-from aircran import Design, Instance
+from aircran import Design, Instance, generate
+from aircran.arrays import Ints
 
 from .builtin import one_blas_thread
+from .clock import Clock
 from .kernels.bits import bit_weights, exact_bits
 from .kernels.blocks import point_at
-from .kernels.problem import MAX_BITS, from_design, scale, to_design
+from .kernels.problem import MAX_BITS, equal_bits, from_design, scale, to_design
 from .search.descent import descend
 from .search.walk import FINE, settle
 
+Stages = tuple[tuple[Design, Design, Design], bool]
 
-def gap_stages(instance: Instance, design: Design) -> tuple[Design, Design, Design]:
-    """The design with exact bits; then with b and m converged; then with bit moves as well."""
+
+def gap_stages(instance: Instance, design: Design, seconds: float) -> Stages:
+    """The design with exact bits; then with b and m converged; then with bit moves as well.
+
+    With them comes whether `seconds` were enough. If not, the last two fall short of their names.
+    """
+    with one_blas_thread():
+        _warm_up()
+        return _stages(instance, design, Clock(seconds))
+
+
+@cache
+def _warm_up() -> None:
+    """Loading or compiling the kernels must not use up an instance's time."""
+    instance = generate(devices=2, rrhs=1, antennas=2)
+    problem = scale(instance)
+    start = point_at(problem, np.ones(2, np.complex128), equal_bits(problem))
+    _stages(instance, to_design(instance, start), Clock(math.inf))
+
+
+def _stages(instance: Instance, design: Design, clock: Clock) -> Stages:
     problem = scale(instance)
     g, gamma, first, budget = problem
     b, m, _ = from_design(instance, design)
-    never = np.zeros(1, np.int64)
+    bits = exact_bits(bit_weights(gamma, b, m), first, budget, MAX_BITS)
+    rounded = Design(design.transmit, design.receive, bits)
 
-    with one_blas_thread():
-        bits = exact_bits(bit_weights(gamma, b, m), first, budget, MAX_BITS)
-        rounded = Design(design.transmit, design.receive, bits)
-        descend(g, gamma, b, bits, False, FINE, math.inf, never)
+    def improve(alarm: Ints) -> Stages:
+        descend(g, gamma, b, bits, False, FINE, math.inf, alarm)
         converged = to_design(instance, point_at(problem, b, bits))
-        settle(g, gamma, first, b, bits, False, FINE, math.inf, never)
-        return rounded, converged, to_design(instance, point_at(problem, b, bits))
+        settle(g, gamma, first, b, bits, False, FINE, math.inf, alarm)
+        unlocked = to_design(instance, point_at(problem, b, bits))
+        return (rounded, converged, unlocked), not alarm[0]
+
+    return clock.watch(improve)[0]

@@ -54,7 +54,7 @@ class Stages(NamedTuple):
 
 
 def find_stages(instance: Instance, paper: Design, seconds: float = math.inf) -> Stages:
-    return Stages(load_hook("gap-stages")(instance, paper), settled=True)
+    return Stages(*load_hook("gap-stages")(instance, paper, seconds))
 
 
 def split_gap(instance: Instance, paper: Solution, *others: Solution) -> GapSplit:

@@ -82,3 +82,13 @@ def test_a_split_is_computed_once_and_again_if_its_file_is_spoilt(scored):
         path.write_text(spoilt)
         assert analyse(folder, 60).cases[0].split == first
     assert len(calls) == 4
+
+
+def test_a_split_that_ran_out_of_time_names_no_cause_and_waits_for_more(scored):
+    folder, calls = scored
+    for _ in range(2):
+        report = build_report(analyse(folder, 1e-9))
+    assert calls == [1e-9]
+    assert "largest loss" not in " ".join(report.findings)
+    assert tables(report)["gaps"].rows[0][1] == "proved, split cut short"
+    assert "largest loss" in " ".join(build_report(analyse(folder, 60)).findings)
