@@ -37,6 +37,7 @@ def read(*arguments, **options):
         "antenna,u1,u2\nA1,1.5+2i,-0.25-1e-3i\nA2,3,-4.5i\n",
         "re_1,im_1,re_2,im_2\n1.5,2,-0.25,-0.001\n3,0,0,-4.5\n",
         "(1.5,2) (-2.5D-01,-1e-3)\n(3,0) (0,-4.5)\n",
+        "Run 7,\n,\n" + CLEAN,
         "u1,u2,\n1.5+2i,-0.25-1e-3i,\n3,-4.5i,\n",
         ",,\nRun 7,,\n,,\n,u1,u2\n,1.5+2i,-0.25-1e-3i\n,3,-4.5i\n",
         "carrier,2.4e9,\nantenna,u1,u2\n0,1.5+2i,-0.25-1e-3i\n1,3,-4.5i\n",
@@ -59,6 +60,10 @@ def test_every_dialect_gives_the_clean_result(tmp_path, text):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_every_encoding_does(tmp_path, encoding):
     assert read(tmp_path, "Kanäle\n" + CLEAN, encoding) == EXPECTED
+
+
+def test_labels_in_another_code_page_leave_the_numbers_alone(tmp_path):
+    assert read(tmp_path, "端末、一,端末、二\n" + CLEAN, "cp932") == EXPECTED
 
 
 def test_a_missing_value_is_nan(tmp_path):
@@ -118,6 +123,7 @@ def test_labels_are_skipped_on_evidence_and_named(tmp_path, text, note):
     "text",
     [
         lines("4,9,11", *ROWS),
+        lines("a,b,c", "-,-,-", *ROWS),
         lines("a,b,c", *ROWS, "2.75,3.375,-1"),
         lines(*ROWS, "0.917,1.12,-0.333"),
         lines(*(f"{row},{sum(values)}" for row, values in zip(ROWS, REAL, strict=True))),
@@ -169,6 +175,15 @@ def test_a_dead_antenna_or_device_keeps_its_place(tmp_path, place, axis, separat
         rows = [[label, *row] for label, row in zip(["", *labels], rows, strict=True)]
     values = read(tmp_path, lines(*map(separator.join, rows)))
     assert np.array_equal(values, holed, equal_nan=True)
+
+
+def test_a_dead_antenna_keeps_its_place_between_spaces_and_in_one_column(tmp_path):
+    assert np.isnan(read(tmp_path, "0.5 1.5 0.2\n  \n \n3.5 0.1 1.1\n")).sum(1).tolist() == [
+        0,
+        3,
+        0,
+    ]
+    assert np.isnan(read(tmp_path, '0.5\n""\n1.5\n')).ravel().tolist() == [0, 1, 0]
 
 
 def test_the_flags_reach_the_reader_and_the_suggested_command(cli, tmp_path):

@@ -254,6 +254,8 @@ def test_a_solution_saved_by_matlab_or_octave_is_scored(cli, tmp_path, write):
         assert (
             f"{solution.mse:.6g}" in cli("score", tmp_path / file, "--out", tmp_path / "study").out
         )
+    write(tmp_path / "workspace.mat", format="aircran-instance", instance=name, **fields)
+    assert np.array_equal(load_solution(tmp_path / "workspace.mat").design.bits, fields["bits"][0])
     write(tmp_path / "cell.mat", instance=[name], **fields)
     with pytest.raises(InputError, match=r"char\(instance\)"):
         load_solution(tmp_path / "cell.mat")

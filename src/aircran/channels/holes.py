@@ -34,7 +34,8 @@ def without_holes(channels: Channels, drop: Droppable | None, warnings: list[str
         problem = _place(holes, channels)
         if drop in _DROPPABLE:
             problem += f", and dropping the {drop} leaves nothing"
-        raise InputError(f"{problem}; {_cure(holes)}" + "".join(f". Note: {w}" for w in warnings))
+        notes = f". Note that {'; '.join(warnings)}" if warnings else ""
+        raise InputError(f"{problem}; {_cure(holes)}{notes}")
     kept = _kept(holes, drop)
     touched = f"samples {named(channels.samples, holes.any(axis=(1, 2)))}"
     if drop == "samples":

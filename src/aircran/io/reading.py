@@ -48,11 +48,11 @@ def decode(data: bytes) -> str:
     """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = marked or json.detect_encoding(data)
-    for candidate in (encoding, "cp1252") if encoding == "utf-8" else (encoding,):
-        try:
-            return data.decode(candidate).lstrip("\ufeff")
-        except UnicodeDecodeError:
-            continue
+    try:
+        return data.decode(encoding).lstrip("\ufeff")
+    except UnicodeDecodeError:
+        if encoding == "utf-8":
+            return data.decode("cp1252", errors="replace")
     raise InputError("not text in a known encoding, or cut short; save it as UTF-8")
 
 

@@ -15,7 +15,14 @@ from ..readers.recognising import holds_variables
 from ..reading import read_json
 from ..writing import StrPath, file_stem, write_json
 from .array_forms import SUFFIXES, read_arrays, write_arrays
-from .documents import instance_document, instance_from, solution_document, solution_from
+from .documents import (
+    INSTANCE_FORMAT,
+    SOLUTION_FORMAT,
+    instance_document,
+    instance_from,
+    solution_document,
+    solution_from,
+)
 
 
 def read_document(path: StrPath) -> Any:
@@ -38,7 +45,11 @@ def load_instance(path: StrPath) -> Instance:
 def load_solution(path: StrPath) -> Solution:
     """Read a solution file. What it states is not believed until `check` has seen it."""
     with naming(path):
-        return solution_from(read_document(path))
+        document = read_document(path)
+        is_instance = isinstance(document, dict) and document.get("format") == INSTANCE_FORMAT
+        if is_instance and "transmit" in document:  # a whole workspace, with the loaded instance
+            document["format"] = SOLUTION_FORMAT
+        return solution_from(document)
 
 
 def save(item: Instance | Solution, path: StrPath) -> None:

@@ -19,10 +19,9 @@ from ...arrays import complex_from
 from ..variables.nesting import Entries, Node, Struct, struct_array
 from ..variables.sparse import Triplets, from_columns, sparse_variable
 from ..variables.variable import Kind, Slices, Variable, in_memory
-from .mat5_bytes import Element, top_level
+from .mat5_bytes import ARRAY, Element, top_level
 from .matlab_classes import NUMERIC_CLASSES, unread_class
 
-_ARRAY = 14
 _NUMBER_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
 _NUMBER_TYPES |= {12: "i8", 13: "u8"}
 _TEXT_TYPES = {1: "latin-1", 2: "latin-1", 4: "utf-16", 16: "utf-8", 17: "utf-16", 18: "utf-32"}
@@ -62,7 +61,7 @@ def _name(array: Element) -> str:
 
 def _node(array: Element) -> Node:
     """An array is its flags, its shape and its name, and then what its class needs."""
-    if array.type == _ARRAY and array.start == array.end:
+    if array.type == ARRAY and array.start == array.end:
         return in_memory(np.empty((0, 0)))
     parts = _parts(array)
     matlab_class, flags = _class(parts), _whole(parts(0))[0]
@@ -105,7 +104,7 @@ def _node(array: Element) -> Node:
 
 def _parts(array: Element) -> Parts:
     """Each part is found by stepping over those before it, which is done once."""
-    if array.type != _ARRAY:
+    if array.type != ARRAY:
         raise ValueError("something else stands where an array should")
     rest, found = array.children(), list[Element]()
 

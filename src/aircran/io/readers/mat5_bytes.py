@@ -14,7 +14,7 @@ from ..variables.variable import MAX_VALUES, TooLargeError
 
 HEADER_BYTES = 128
 MAX_UNPACKED = 16 * MAX_VALUES + 2**20  # the largest array, with room for what describes it
-_COMPRESSED = 15
+ARRAY, _COMPRESSED = 14, 15  # types of elements
 _STEP = 2**16
 
 
@@ -24,6 +24,7 @@ class Source(NamedTuple):
     order: str  # of the bytes in a number, as NumPy spells it
     read: Callable[[int, int], bytes]  # from a start up to an end
     verify: Callable[[], None]  # raises if a checksum shows damage
+    from_octave: bool
 
 
 class Element(NamedTuple):
@@ -41,10 +42,11 @@ class Element(NamedTuple):
         place = self.start
         while place < self.end:
             child = _element_at(self.source, place)
+            child = _measured(child) if self.source.from_octave else child
             if child.end > self.end:
                 raise ValueError("an element is longer than what holds it")
             yield child
-            place = child.end if child.type == _COMPRESSED else child.end + (place - child.end) % 8
+            place = _after(child, place)
 
 
 def top_level(file: IO[bytes]) -> Iterator[Element]:
@@ -61,12 +63,13 @@ def top_level(file: IO[bytes]) -> Iterator[Element]:
     order = {b"\0\1IM": "<", b"\1\0MI": ">"}.get(version)
     if order is None:
         raise ValueError("its header is not that of its version")
-    whole = Element(Source(order, read, lambda: None), 0, HEADER_BYTES, file.seek(0, os.SEEK_END))
+    plain = Source(order, read, lambda: None, from_octave=b"Octave" in read(0, HEADER_BYTES))
+    whole = Element(plain, 0, HEADER_BYTES, file.seek(0, os.SEEK_END))
     unpacker = _Unpacker()
     for element in whole.children():
         if element.type == _COMPRESSED:
-            inner = Source(
-                order, partial(unpacker.read, element), partial(unpacker.verify, element)
+            inner = plain._replace(
+                read=partial(unpacker.read, element), verify=partial(unpacker.verify, element)
             )
             yield _element_at(inner, 0)
         else:
@@ -80,6 +83,23 @@ def _element_at(source: Source, place: int) -> Element:
     if kind >> 16:  # up to four bytes of data take the place of the length
         return Element(source, kind & 0xFFFF, place + 4, place + 4 + (kind >> 16))
     return Element(source, kind, place + 8, place + 8 + length)
+
+
+def _after(element: Element, place: int) -> int:
+    """Where the next element begins, if this one began at `place`: all are padded to 8 bytes."""
+    return element.end if element.type == _COMPRESSED else element.end + (place - element.end) % 8
+
+
+def _measured(element: Element) -> Element:
+    """With its true end. Octave overstates short text of several rows, and all that holds it."""
+    if element.type != ARRAY:
+        return element
+    place, end = element.start, element.end
+    while end - place >= 8:
+        stated = _element_at(element.source, place)
+        child = _measured(stated)
+        place, end = _after(child, place), end - (stated.end - child.end)
+    return element._replace(end=place)
 
 
 class _Unpacker:

@@ -114,8 +114,8 @@ def _gaps(body: list[Row], kept: list[int]) -> Iterator[str]:
     for what, place in (("line", line), ("column", column)):
         if place:
             yield (
-                f"{what} {place} is empty and was read as missing values; if it is no part of the "
-                f"matrix, delete it or name it with --skip-{what}s"
+                f"{what} {place} is empty and was read as missing values (if it is no part of the "
+                f"matrix, delete it or name it with --skip-{what}s)"
             )
 
 

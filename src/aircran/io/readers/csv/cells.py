@@ -1,9 +1,12 @@
 """What the text of one cell is."""
 
 import re
+from contextlib import suppress
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "null", "none"}
-_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d\d?:\d\d|\d+ days? ")
+_PLAIN = re.compile(r"[-+]?[0-9][-+.0-9eE]*[ij]?|\([-+.0-9eE]+j\)")
+_LETTER = re.compile(r"[\[(\"'_ ]{0,3}([A-Za-z]|[^\x00-\x7f\d])")  # in any script or code page
+_DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d\d?:\d\d|\d+ days? |\d\d?[ -][A-Z][a-z]{2}")
 _AXIS_NAME = re.compile(
     r"(unnamed: ?\d+|level_\d|(time|date)\w*|t|n|k|no|nr|#|index|idx|id|row|name|label|seq|"
     r"sample|snapshot|frame|packet|run|ant|antenna|element|rx|tx|rrh|ap|bs|device|user|ue|"
@@ -21,6 +24,9 @@ def number(cell: str) -> complex | None:
     """NaN if the value is missing, and None if the cell is not a number."""
     if len(cell) > _MAX_NUMBER or cell in ("I", "J"):  # a spreadsheet's 0+1i is a small i
         return None
+    if _PLAIN.fullmatch(cell):  # as nearly all are, and the rest of this is slow
+        with suppress(ValueError):
+            return complex(cell.replace("i", "j"))
     text = re.sub(r"\s*([+-])\s*", r"\1", cell.strip("\"' ").lower()).replace("+-", "-")
     if text in _MISSING:
         return complex("nan")
@@ -39,8 +45,7 @@ def is_missing(cell: str) -> bool:
 
 def is_word(cell: str) -> bool:
     """A name, a unit or a date; not a number, nor a mistyped one such as 1.5x or #VALUE!."""
-    begins_with_letter = re.match(r"[\[(\"'_ ]{0,3}[^\W\d_]", cell)
-    return bool(begins_with_letter or _DATE.match(cell)) and number(cell) is None
+    return bool(_LETTER.match(cell) or _DATE.match(cell)) and number(cell) is None
 
 
 def is_spelled_complex(cell: str) -> bool:

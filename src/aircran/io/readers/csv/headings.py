@@ -64,7 +64,9 @@ def _find_headings(rows: list[Row], lines: Skipped) -> None:
         else:
             lines.doubt(row.line, "could be a heading")
         last, named = row.line, named or _filled(row) >= max(_filled(filled[-1]), 2)
-    # An empty row above the last heading is a gap, but one below it may be a dead antenna.
+    # An empty row under a title is a gap, but one under the header may be a dead antenna.
+    if last and not named:
+        last = next(row.line for row in filled if row.line > last)
     for row in rows:
         if row.line < last and not any(row.cells):
             lines.skip(row.line, "empty")
@@ -83,7 +85,8 @@ def _judge_heading(row: Row, below: list[Row], named: bool) -> Verdict:
             return Verdict.LABELS if names_an_axis(corner) else Verdict.DOUBT
         if words or not same_width:
             return Verdict.LABELS
-        return Verdict.DOUBT if all(cell[:1].isdigit() for cell in row.cells) else Verdict.DATA
+        holes = all(is_missing(cell) or cell.startswith("#") for cell in row.cells)
+        return Verdict.DATA if holes else Verdict.DOUBT  # such as 2.4GHz, or dashes for units
     is_setting = not same_width or (not labelled and _filled(row) < _filled(last))
     if is_word(corner) and (is_setting or words > max(_filled(row) / 2, _words(last))):
         return Verdict.LABELS  # such as `carrier,2.4e9` or `Channel of run 7`

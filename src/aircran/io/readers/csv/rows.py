@@ -24,7 +24,7 @@ def split_rows(text: str) -> tuple[list[Row], list[Row]]:
     """The rows, and apart from them the comments, since NumPy writes its header as one."""
     if "\0" in text:
         raise InputError("is neither text nor a .mat, .npy, .npz, HDF5 or NetCDF file; convert it")
-    text = re.sub("  +", " ", text.translate(_LOOKALIKES).rstrip("\x1a"))
+    text = re.sub(r"(?<=\S)  +", " ", text.translate(_LOOKALIKES).rstrip("\x1a"))
     if sum(map(text.count, ",;|\t\n ")) > 2 * MAX_VALUES:
         raise InputError(f"holds more than the limit of {MAX_VALUES:,} values; save a part of it")
     lines, comments = {}, {}
@@ -44,14 +44,14 @@ def split_rows(text: str) -> tuple[list[Row], list[Row]]:
         for place, line in lines.items()
         if line.strip() or delimiter in line  # pandas writes a dead antenna as bare separators
     ]
-    if delimiter == " ":
-        rows = [row for row in rows if row.cells]
     if delimiter == ",":
         _refuse_split_decimals(rows)
     return rows, [Row(place, split_cells(line, delimiter)) for place, line in comments.items()]
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
+    if delimiter == " " and not line.strip():
+        return [""] * (len(line) + 1)
     if delimiter == " ":
         line = " ".join(line.split()).replace(" + ", "+").replace(" - ", "-")
     try:
