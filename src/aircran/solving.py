@@ -78,7 +78,7 @@ def run_method(
         answer = run(instance, limits)
         seconds = time.perf_counter() - start
         entering("check")
-        return judge(instance, name, answer, seconds, limits.gap)
+        return judge(instance, name, answer, seconds, limits.gap, work_limit=math.inf)
     except UnavailableError as error:
         return replace(failed, status="unavailable", message=str(error))
     except (Exception, SystemExit) as error:
@@ -92,9 +92,18 @@ def run_method(
 
 
 def judge(
-    instance: Instance, method: str, answer: Answer | Design, seconds: float | None, gap: float
+    instance: Instance,
+    method: str,
+    answer: Answer | Design,
+    seconds: float | None,
+    gap: float,
+    *,
+    work_limit: float = 1.0,
 ) -> Solution:
-    """Turn an answer into a solution whose MSE and status are the checker's."""
+    """Turn an answer into a solution whose MSE and status are the checker's.
+
+    `work_limit` is that of `check`. It guards against files; a method that has just run needs none.
+    """
     if isinstance(answer, Design):
         answer = Answer(answer)
     if not isinstance(answer, Answer):
@@ -118,7 +127,7 @@ def judge(
     )
     if answer.design is None and bound is None:
         return solution
-    verdict = check(instance, solution)
+    verdict = check(instance, solution, work_limit=work_limit)
     if not verdict.ok:
         message = "the answer failed the check: " + "; ".join(verdict.problems[:3])
         return replace(

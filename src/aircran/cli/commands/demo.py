@@ -7,6 +7,7 @@ import argparse
 import os
 import sys
 
+from ...solving import prepare
 from ..options import add_workers, workers_from
 from . import report
 from .run import show_failures
@@ -22,6 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ...experiments.demo import PARTS, run_part
 
+    prepare("auto")  # it calls most kernels; compiling them here says so once, and above the bars
     failed = False
     for number, part in enumerate(PARTS, 1):
         print(f"{number} of {len(PARTS)}: {part.title}", file=sys.stderr)
