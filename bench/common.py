@@ -4,6 +4,7 @@ Instances come from this checkout and not from the commit under test, which may 
 """
 
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,8 @@ def yardstick(name: str) -> tuple[float, float]:
 
 def warm(method: str) -> None:
     """Compile a method, or have asv skip it if this commit or machine does not have it."""
+    if method not in aircran.method_names():
+        raise NotImplementedError(f"this commit has no {method}")
     tiny = aircran.generate(devices=2, rrhs=1, antennas=2)
     if aircran.solve(tiny, method, iterations=1).status == "unavailable":
         raise NotImplementedError(f"{method} is unavailable")
@@ -37,6 +40,17 @@ def solved(case: aircran.Instance, method: str, **limits: Any) -> aircran.Soluti
     if solution.status == "error":
         raise RuntimeError(solution.message)
     return solution
+
+
+def step_microseconds(solution: aircran.Solution) -> float:
+    """A whole step of the paper's scheme, the modelling layer's share included."""
+    return 1e6 * (solution.seconds - solution.build_seconds) / solution.iterations
+
+
+def solver_microseconds(solution: aircran.Solution) -> float:
+    """The part of a step spent inside an outside solver. NaN, which asv skips, if there is none."""
+    inside = getattr(solution, "solver_seconds", None)  # older commits do not record it
+    return math.nan if inside is None else 1e6 * inside / solution.iterations
 
 
 def pinned(cls: type) -> type:

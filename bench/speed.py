@@ -2,10 +2,21 @@
 
 import subprocess
 import sys
+from contextlib import suppress
+from statistics import median
 
 import aircran
 
-from .common import FULL, LIBRARY, instance, pinned, solved, warm
+from .common import (
+    FULL,
+    LIBRARY,
+    instance,
+    pinned,
+    solved,
+    solver_microseconds,
+    step_microseconds,
+    warm,
+)
 
 # Iterations that give each method a fixed amount of work.
 WORK = {"paper": 100, "search": 10, "sdr": 1, "bnb": 300}
@@ -41,6 +52,24 @@ class BackEnds(_Timed):
 
 
 @pinned
+class BackEndSteps:
+    """One of those iterations: the whole of it, and the part inside the solver."""
+
+    version, unit = "1", "microseconds"
+    params, param_names = BackEnds.params, BackEnds.param_names
+
+    def setup(self, method: str) -> None:
+        warm(method)
+        self.runs = [solved(instance("paper-c4-1"), method, iterations=100) for _ in range(5)]
+
+    def track_whole(self, method: str) -> float:
+        return median(map(step_microseconds, self.runs))
+
+    def track_solver(self, method: str) -> float:
+        return median(map(solver_microseconds, self.runs))
+
+
+@pinned
 class Proofs(_Timed):
     """To a gap of 1e-4, except that `scip-literal`, which closes little, gets 500 nodes."""
 
@@ -64,7 +93,8 @@ class Memory:
     def setup_cache(self) -> None:
         """Compile in another process, so that the compiler's memory is not counted."""
         for method in WORK:
-            aircran.solve(aircran.generate(devices=2), method, iterations=1)
+            with suppress(NotImplementedError):  # `setup` skips that method alone
+                warm(method)
 
     def setup(self, method: str) -> None:
         warm(method)

@@ -39,6 +39,13 @@ class Clock:
         """Why it has expired."""
         return INTERRUPTED if self._interrupted.is_set() else TIME_LIMIT
 
+    def interrupt(self) -> None:
+        """Expire as on Ctrl-C, for a solver that has caught the signal itself."""
+        self._interrupted.set()
+
+    def interrupted(self) -> bool:
+        return self._interrupted.is_set()
+
     def share(self, fraction: float) -> "Clock":
         """The same clock with a fraction of the remaining time."""
         part = Clock(fraction * self.remaining())
@@ -80,3 +87,16 @@ class Clock:
             finally:
                 alarm[0] = 1
         return [future.result() for future in futures]
+
+
+class Stopwatch:
+    """Adds up the time spent inside `with` blocks, such as the calls of an outside solver."""
+
+    def __init__(self) -> None:
+        self.seconds = self._entered = 0.0
+
+    def __enter__(self) -> None:
+        self._entered = time.perf_counter()
+
+    def __exit__(self, *_: object) -> None:
+        self.seconds += time.perf_counter() - self._entered

@@ -10,6 +10,7 @@ from . import exact, heuristics, overheads
 TARGETS = {
     "steps": heuristics.steps,
     "search": heuristics.search,
+    "starts": heuristics.starts,
     "large": heuristics.large,
     "sdr": heuristics.sdr,
     "frontier": exact.frontier,

@@ -4,26 +4,32 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from scipy.stats import bootstrap
 
 import aircran
 
-from ..common import solved
+from ..common import solved, solver_microseconds, step_microseconds
 from .measuring import fresh, process, row
 
-
-def _step_us(solution: aircran.Solution) -> float:
-    return 1e6 * (solution.seconds - solution.build_seconds) / solution.iterations
+BACK_ENDS = ("paper-highs", "paper-clarabel", "paper-ecos", "paper-scs", "paper-mosek")
+RESTARTING = "paper[starts=1000000]"  # more than any time limit here allows
+TIE = 1e-4
 
 
 def steps() -> None:
-    row("method", "median us per step", "times paper")
-    base = None
-    for method in ("paper", "paper-highs", "paper-ecos", "paper-clarabel", "paper-scs"):
-        runs = [solved(case, method, iterations=300) for case in fresh(5)]
-        if runs[0].mse:
-            step = float(np.median([*map(_step_us, runs)]))
-            base = base or step
-            row(method, round(step, 1), round(step / base))
+    """Equal work: 300 steps on each of 30 instances. Ratios are taken instance by instance."""
+    times = {method: [] for method in ("paper", *BACK_ENDS)}
+    for case in fresh(30):
+        for method, own in times.items():  # in turn, so that a slow spell slows them all
+            run = solved(case, method, iterations=300)
+            if run.status != "unavailable":
+                own.append((step_microseconds(run), solver_microseconds(run)))
+    paper = np.array(times["paper"])[:, :1]
+    row("method", "median us per step", "in the solver", "times paper", "solver alone, times paper")
+    row("paper", np.median(paper), "", 1, "")
+    for method in BACK_ENDS:
+        if own := times[method]:
+            row(method, *map(round, np.median(own, axis=0)), *np.median(own / paper, axis=0))
 
 
 def search() -> None:
@@ -47,6 +53,33 @@ def search() -> None:
             theirs.append(100 * (paper.mse / best - 1))
             losses += hurried.mse > paper.mse
         row(bits, np.mean(ours), max(ours), np.median(theirs), max(theirs), f"{losses} of {count}")
+
+
+def starts() -> None:
+    """What is left of the lead of `search` when the paper's scheme restarts for the same second.
+
+    The lead is the share by which the mean MSE of `search` is lower, with a 95% bootstrap interval.
+    """
+    row("bits", "lead over paper %", "over paper[starts] %", "its interval", "wins, ties, losses")
+    for bits in (2, 4, 6):
+        cases = fresh(30, bits_per_antenna=bits)
+        once = np.array([solved(case, "paper").mse for case in cases])
+        ours, often = np.transpose(
+            [
+                [solved(case, name, time_limit=1.0).mse for name in ("search", RESTARTING)]
+                for case in cases
+            ]
+        )
+        low, high = bootstrap(
+            (ours, often), _lead, paired=True, method="percentile", random_state=0
+        ).confidence_interval
+        wins, losses = np.sum(ours < often * (1 - TIE)), np.sum(often < ours * (1 - TIE))
+        record = f"{wins}, {len(cases) - wins - losses}, {losses}"
+        row(bits, _lead(ours, once), _lead(ours, often), f"{low:.3g} to {high:.3g}", record)
+
+
+def _lead(ours: np.ndarray, theirs: np.ndarray) -> float:
+    return 100 * (1 - ours.mean() / theirs.mean())
 
 
 def large() -> None:
@@ -77,7 +110,7 @@ def large() -> None:
         row(
             bits,
             paper.seconds,
-            round(_step_us(paper)),
+            round(step_microseconds(paper)),
             found.mse / paper.mse,
             peaks[0],
             bound.trace[0].seconds,

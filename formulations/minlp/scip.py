@@ -1,27 +1,22 @@
-"""The `scip` and `scip-literal` methods: a model, solved through Pyomo's `scip_direct`."""
+"""The `scip` and `scip-literal` methods: a model, handed to SCIP by Pyomo's `scip_direct`."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.tee import capture_output
+from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 
-from aircran import Answer, Design, Instance, Limits, UnavailableError
+from aircran import Limits, UnavailableError
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 
 from ..builtin import builtin
-from ..clock import Clock
-from ..kernels.blocks import best_transmit, point_at
-from ..kernels.problem import Point, Problem, scale, to_design
-from ..paper.algorithm import alternate
-from ..paper.closed_form import closed_form_steps
+from ..clock import Clock, Stopwatch
+from ..interrupts import ctrl_c_is_ignored, in_main_thread
 from . import literal_model, reduced_model
-from .common import receiver_and_bits
-
-ALLOWANCE = 2e-6  # taken off SCIP's bound, relative to U, since SCIP works to tolerances
-BUILD_SECONDS_PER_LINK = 1e-4  # generous; Pyomo cannot be stopped while it builds
+from .running import Outcome, Solver, run_model
 
 SETTINGS: dict[str, Any] = {
     "display/verblevel": 0,
@@ -41,67 +36,43 @@ _STOPS = {
 }
 
 
-class _WarmScip(ScipDirect):  # type: ignore[misc]
-    """`scip_direct` with a whole starting point, where Pyomo passes on the integers alone."""
+class _Translator(ScipDirect):  # type: ignore[misc]
+    """`scip_direct` without its `solve`, which starts from the integers alone and holds the GIL."""
 
-    def __init__(self, clock: Clock) -> None:
-        super().__init__()
-        self._clock, self.built_at = clock, 0.0
-
-    def _mipstart(self) -> None:
-        scip, solution = self._solver_model, self._solver_model.createSol()
+    def translate(self, model: Any) -> tuple[Any, Any]:
+        """SCIP's model with the whole starting point, and what loads its solutions."""
+        config = self.config(value={"timer": HierarchicalTimer()})
+        scip, loader, _ = self._create_solver_model(model, config)
+        start = scip.createSol()
         for variable, twin in self._pyomo_var_to_solver_var_map.items():
-            solution[twin] = variable.value
-        solution[self._obj_var] = pyo.value(self._objective)
-        scip.addSol(solution)
-        # This is the last call before SCIP starts, so the translation's time is known.
-        self.built_at = self._clock.elapsed()
-        scip.setParam("limits/time", min(self._clock.remaining(), 1e9))
-
-    def status(self) -> str:
-        """SCIP's own word: Pyomo reports a gap limit as optimal, and loses other reasons."""
-        return str(self._solver_model.getStatus())
+            start[twin] = variable.value
+        start[self._obj_var] = pyo.value(self._objective)
+        scip.addSol(start)
+        return scip, loader
 
 
-def _run(
-    build: Callable[[Instance, Design], Any], instance: Instance, limits: Limits, clock: Clock
-) -> Answer:
-    problem = scale(instance)
-    best = alternate(problem, closed_form_steps(problem, clock), clock.share(0.1))[0]
-    if BUILD_SECONDS_PER_LINK * problem.g.size > clock.remaining():
-        return Answer(to_design(instance, best), stop="too little time to build the model")
-    began = clock.elapsed()
-    model, solver = build(instance, to_design(instance, best)), _WarmScip(clock)
-    results = solver.solve(
-        model,
-        # SCIP divides by the bound where we divide by the design, which errs on the safe side.
-        rel_gap=max(0.9 * limits.gap - 2 * ALLOWANCE, 0.0),
-        warmstart_discrete_vars=True,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-        solver_options=SETTINGS | {"limits/totalnodes": limits.iterations or -1},
+def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
+    scip, loader = _Translator().translate(model)
+    scip.setParams(SETTINGS)
+    # SCIP divides by the bound where we divide by the design, which errs on the safe side.
+    scip.setParam("limits/gap", gap)
+    scip.setParam("limits/totalnodes", limits.iterations or -1)
+    # Python cannot see Ctrl-C while SCIP runs, so SCIP takes it wherever this thread would.
+    scip.setParam("misc/catchctrlc", in_main_thread() and not ctrl_c_is_ignored())
+    began, in_solver = clock.elapsed(), Stopwatch()
+    with capture_output(capture_fd=True), in_solver:  # its LP solver warns at any verbosity
+        scip.setParam("limits/time", min(clock.remaining(), 1e9))
+        scip.optimizeNogil()
+    if loader.get_number_of_solutions():
+        loader.load_vars()
+    bound, status = scip.getDualbound(), scip.getStatus()
+    return Outcome(
+        math.nan if scip.isInfinity(abs(bound)) else bound,
+        scip.getNNodes(),
+        _STOPS.get(status, f"SCIP: {status}"),
+        began,
+        in_solver.seconds,
     )
-    if results.solution_loader.get_number_of_solutions():
-        results.solution_loader.load_vars()
-        best = min(best, _repaired(problem, model), key=lambda point: point.mse)
-    dual = results.objective_bound
-    bound = max(dual - ALLOWANCE, 0.0) * model.mse_scale.value if math.isfinite(dual) else None
-    stop = _STOPS.get(solver.status(), f"SCIP: {solver.status()}")
-    if stop == GAP_REACHED and (bound or 0.0) < best.mse * (1 - limits.gap):
-        stop = "SCIP's tolerances"  # it is content with a point that is not quite a design
-    return Answer(
-        to_design(instance, best),
-        bound,
-        build_seconds=solver.built_at - began,
-        nodes=results.extra_info["NNodes"],
-        stop=stop,
-    )
-
-
-def _repaired(problem: Problem, model: Any) -> Point:
-    """SCIP's receiver and bits, with the closed forms for the rest: feasible, and no worse."""
-    m, bits = receiver_and_bits(model)
-    return point_at(problem, best_transmit(problem.g, problem.gamma, m, bits), bits)
 
 
 def _require() -> None:
@@ -109,6 +80,7 @@ def _require() -> None:
         raise UnavailableError("SCIP is missing; install the package pyscipopt, 5.5 or newer")
 
 
+_run = partial(run_model, Solver("SCIP", _solve))
 REDUCED = builtin(
     partial(_run, reduced_model), "the reduced model in Pyomo, solved by SCIP", _require
 )

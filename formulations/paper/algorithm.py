@@ -1,15 +1,15 @@
 """Algorithm 1 of the paper, written once. A back end supplies its steps."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from aircran import Answer, Instance, Limits, TracePoint
-from aircran.arrays import Complexes, Floats, Ints
-from aircran.method import CONVERGED, ITERATION_LIMIT
+from aircran.arrays import Complexes, Floats, Ints, whole
+from aircran.method import CONVERGED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 
-from ..clock import Clock
+from ..clock import Clock, Stopwatch
 from ..kernels.bits import bit_weights
 from ..kernels.blocks import mse
 from ..kernels.problem import Point, Problem, equal_bits, scale, to_design
@@ -30,24 +30,52 @@ class Steps:
     receive: Callable[[Complexes, Ints], Complexes]  # b, bits -> m
     relax: Callable[[Floats], Floats] | None  # xi -> continuous bits
     round: Callable[[Floats], Ints]  # continuous bits -> bits
+    in_solver: Stopwatch | None = None  # the time inside an outside solver, if there is one
 
 
 BackEnd = Callable[[Problem, Clock], Steps]
 
 
-def run_back_end(back_end: BackEnd, instance: Instance, limits: Limits, clock: Clock) -> Answer:
-    """Algorithm 1 as a method."""
-    problem = scale(instance)
+def run_back_end(
+    back_end: BackEnd, instance: Instance, limits: Limits, clock: Clock, *, starts: int = 1
+) -> Answer:
+    """Algorithm 1 as a method: the best of the paper's start and `starts - 1` random ones.
+
+    The iteration limit holds for each start. After the first, the trace has a point for each.
+    """
+    starts, problem = whole("starts", starts, 1), scale(instance)
     steps = back_end(problem, clock)
     build_seconds = clock.elapsed()
     best, trace, stop = alternate(problem, steps, clock, limits.iterations)
+    for _, start in zip(range(starts - 1), random_starts(problem, limits.seed), strict=False):
+        if clock.expired():
+            stop = clock.reason()
+            break
+        point, own, reason = alternate(problem, steps, clock, limits.iterations, start=start)
+        if point.mse < best.mse or reason == TIME_LIMIT:
+            stop = reason
+        best = min(best, point, key=lambda each: each.mse)
+        trace.append(TracePoint(trace[-1].iteration + own[-1].iteration, own[-1].seconds, best.mse))
     return Answer(
         to_design(instance, best),
         build_seconds=build_seconds,
         iterations=trace[-1].iteration,
-        stop=stop,
+        stop=INTERRUPTED if clock.interrupted() else stop,
         trace=trace,
+        solver_seconds=None if steps.in_solver is None else steps.in_solver.seconds,
     )
+
+
+def random_starts(problem: Problem, seed: int) -> Iterator[tuple[Complexes, Ints]]:
+    """Random phases and equal bits, with amplitudes that make all channels equally strong.
+
+    The scheme ends lower from these than from full power, and no lower from random bits.
+    """
+    rng, strength = np.random.default_rng(seed), np.linalg.norm(problem.g, axis=1)
+    strength[strength == 0] = strength.max() or 1.0
+    while True:
+        phasors = np.exp(2j * np.pi * rng.random(len(strength)))
+        yield phasors * (strength.min() / strength), equal_bits(problem)
 
 
 def alternate(
@@ -56,10 +84,14 @@ def alternate(
     clock: Clock,
     iterations: int | None = None,
     tolerance: float = TOLERANCE,
+    start: tuple[Complexes, Ints] | None = None,
 ) -> tuple[Point, list[TracePoint], str]:
-    """Return the best design met, the MSE after every iteration, and the reason to stop."""
+    """Return the best design met, the MSE after every iteration, and the reason to stop.
+
+    `start` is b and the bits; by default full power, zero phase and equal bits.
+    """
     g, gamma = problem.g, problem.gamma
-    b, bits = np.ones(len(g), np.complex128), equal_bits(problem)
+    b, bits = start or (np.ones(len(g), np.complex128), equal_bits(problem))
     m = steps.receive(b, bits)
     value = mse(g, gamma, b, m, bits)
     best, trace = (b, m, bits, value), [TracePoint(0, clock.elapsed(), value)]
@@ -82,5 +114,10 @@ def alternate(
             elif clock.expired():
                 stop = clock.reason()
     except StepError as error:
-        stop = clock.reason() if clock.expired() else f"solver failure: {error}"
+        stop = failure_reason(error, clock)
     return Point(*best), trace, stop
+
+
+def failure_reason(error: StepError, clock: Clock) -> str:
+    """A solver that the clock cut short has not failed."""
+    return clock.reason() if clock.expired() else f"solver failure: {error}"

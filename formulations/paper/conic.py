@@ -1,31 +1,27 @@
 """Algorithm 1 with its transmit step and its relaxation solved through CVXPY.
 
 Both problems are parametrised and compiled once for an instance, and scaled so that a solver's
-absolute tolerances mean the same on every instance.
+absolute tolerances mean the same on every instance. The parameters change the solver's vectors,
+and never its matrices.
 """
 
-import warnings
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
-from aircran import Method, UnavailableError
+from aircran import Answer, Instance, Limits, Method
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..builtin import builtin
-from ..clock import Clock
+from ..clock import Clock, Stopwatch
+from ..interrupts import shielded
 from ..kernels.problem import Problem
-from .algorithm import StepError, Steps, run_back_end
+from .algorithm import Steps, run_back_end
 from .closed_form import closed_form_steps
+from .cone_solvers import Clarabel, ConeSolver, Ecos, Mosek, Scs
 from .subproblems import LOG4, relaxation_terms, repaired_bits, transmit_terms
-
-_HOW_TO_GET = {
-    "ECOS": "install the extra `ecos` (GPL; it has no wheels past Python 3.12)",
-    "MOSEK": "install the extra `mosek`, and get a licence (free for academic use) from mosek.com",
-}
 
 
 class TransmitProblem:
@@ -34,19 +30,17 @@ class TransmitProblem:
     def __init__(self, problem: Problem) -> None:
         self._problem, count = problem, len(problem.g)
         self._x = cp.Variable((2, count))
-        self._pull, self._cap = cp.Parameter((2, count)), cp.Parameter(count, nonneg=True)
-        self._weight = cp.Parameter((2, count), nonneg=True)
+        self._target, self._cap = cp.Parameter((2, count)), cp.Parameter(count)
         self.program = cp.Problem(
-            cp.Minimize(cp.sum_squares(cp.multiply(self._weight, self._x) - self._pull)),
+            cp.Minimize(cp.sum_squares(self._x - self._target)),
             [cp.SOC(self._cap, self._x, axis=0)],
         )
         self.pose(np.ones(problem.g.shape[1], np.complex128), np.ones(problem.g.shape[1], np.int64))
 
     def pose(self, m: Complexes, bits: Ints) -> None:
         terms = self._terms = transmit_terms(self._problem, m, bits)
-        pull = terms.pull * terms.phasor
-        self._weight.value = np.array([terms.weight, terms.weight])
-        self._pull.value, self._cap.value = np.array([pull.real, pull.imag]), terms.cap
+        target = terms.target * terms.phasor
+        self._target.value, self._cap.value = np.array([target.real, target.imag]), terms.cap
 
     def answer(self) -> Complexes:
         b: Complexes = (self._x.value[0] + 1j * self._x.value[1]) * self._terms.unit
@@ -73,71 +67,36 @@ class RelaxationProblem:
         return repaired_bits(self._problem, self._bits.value)
 
 
-def conic_steps(solver: str, problem: Problem, clock: Clock) -> Steps:
+def conic_steps(solver: type[ConeSolver], problem: Problem, clock: Clock) -> Steps:
     transmit, relaxation = TransmitProblem(problem), RelaxationProblem(problem)
-    for each in (transmit, relaxation):
-        each.program.get_problem_data(solver, enforce_dpp=True)  # compiles, and is cached
+    in_solver = Stopwatch()
+    transmit_solver = solver(transmit.program, clock, in_solver)
+    relaxation_solver = solver(relaxation.program, clock, in_solver)
 
     def transmit_step(m: Complexes, bits: Ints) -> Complexes:
         transmit.pose(m, bits)
-        _solve(transmit.program, solver, clock)
+        transmit_solver.solve()
         return transmit.answer()
 
     def relax_step(xi: Floats) -> Floats:
         relaxation.pose(xi)
-        _solve(relaxation.program, solver, clock)
+        relaxation_solver.solve()
         return relaxation.answer()
 
-    return replace(closed_form_steps(problem, clock), transmit=transmit_step, relax=relax_step)
+    steps = closed_form_steps(problem, clock)
+    return replace(steps, transmit=transmit_step, relax=relax_step, in_solver=in_solver)
 
 
-def _solve(program: Any, solver: str, clock: Clock) -> None:
-    """The solver is always named: left alone, CVXPY picks MOSEK even without a licence."""
-    seconds = min(clock.remaining() + 1e-3, 1e9)
-    options: dict[str, Any] = {
-        "CLARABEL": {"time_limit": seconds, "accept_unknown": True},  # a stalled iterate will do
-        "SCS": {"time_limit_secs": seconds, "eps_abs": 1e-7, "eps_rel": 1e-7},
-        "ECOS": {},  # it has no time limit, but stops after 100 iterations
-        "MOSEK": {
-            "mosek_params": {"MSK_DPAR_OPTIMIZER_MAX_TIME": seconds, "MSK_IPAR_NUM_THREADS": 1}
-        },
-    }[solver]  # type: ignore[assignment]
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Solution may be inaccurate")  # it is repaired
-            program.solve(solver=solver, warm_start=True, **options)
-    except cp.SolverError as error:
-        raise StepError(f"{solver} failed on a step") from error
-    if program.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
-        raise StepError(f"{solver} ended a step as {program.status}")
+def _method(solver: type[ConeSolver], title: str) -> Method:
+    def run(instance: Instance, limits: Limits, clock: Clock, *, starts: int = 1) -> Answer:
+        back_end = partial(conic_steps, solver)
+        scheme = partial(run_back_end, back_end, instance, limits, clock, starts=starts)
+        return shielded(scheme, clock)
+
+    return builtin(run, f"Algorithm 1, its convex steps through CVXPY and {title}", solver.require)
 
 
-def _require(solver: str) -> None:
-    cure = _HOW_TO_GET.get(solver, f"install the package {solver.lower()}")
-    if solver not in cp.installed_solvers():
-        raise UnavailableError(f"{solver} is not installed; {cure}")
-    if solver == "MOSEK":
-        import mosek
-
-        try:
-            with mosek.Env() as env:
-                env.checkoutlicense(mosek.feature.pts)
-        except mosek.Error:
-            raise UnavailableError(
-                "MOSEK has no valid licence; get one (free for academic use) from mosek.com and "
-                "save it as ~/mosek/mosek.lic"
-            ) from None
-
-
-def _method(solver: str, title: str) -> Method:
-    return builtin(
-        partial(run_back_end, partial(conic_steps, solver)),
-        f"Algorithm 1, its convex steps through CVXPY and {title}",
-        partial(_require, solver),
-    )
-
-
-CLARABEL = _method("CLARABEL", "Clarabel")
-ECOS = _method("ECOS", "ECOS")
-SCS = _method("SCS", "SCS")
-MOSEK = _method("MOSEK", "MOSEK")
+CLARABEL = _method(Clarabel, "Clarabel")
+ECOS = _method(Ecos, "ECOS")
+SCS = _method(Scs, "SCS")
+MOSEK = _method(Mosek, "MOSEK")

@@ -1,7 +1,8 @@
-"""Algorithm 1 in HiGHS: the transmit step as a QP, and the bit step as an exact MILP.
+"""Algorithm 1 in HiGHS: the transmit step as a QP, and the bit step as an LP with whole answers.
 
 HiGHS has no cones. The transmit phases are known, which leaves a QP in the amplitudes, and the
-bits need no relaxation, so that the rounding has nothing left to do.
+bits need no relaxation, so that the rounding has nothing left to do. Each model is built once;
+a step changes its costs and bounds in place.
 """
 
 from dataclasses import replace
@@ -14,7 +15,7 @@ import numpy as np
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..builtin import builtin
-from ..clock import Clock
+from ..clock import Clock, Stopwatch
 from ..kernels.problem import MAX_BITS, Problem
 from .algorithm import StepError, Steps, run_back_end
 from .closed_form import closed_form_steps
@@ -24,36 +25,45 @@ MAX_GAIN = 1e9  # of one bit, where the last bit given gains about 1: beyond it,
 
 
 def highs_steps(problem: Problem, clock: Clock) -> Steps:
+    in_solver = Stopwatch()
     return replace(
         closed_form_steps(problem, clock),
-        transmit=_TransmitQp(problem, clock),
-        relax=_BitsMilp(problem, clock),
+        transmit=_TransmitQp(problem, clock, in_solver),
+        relax=_BitsLp(problem, clock, in_solver),
+        in_solver=in_solver,
     )
 
 
 class _TransmitQp:
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self._problem, self._clock, count = problem, clock, len(problem.g)
-        self._highs = _new_model(count)
-        self._highs.setOptionValue("qp_regularization_value", 0.0)  # its Hessian is definite
-        self._columns = np.arange(count, dtype=np.int32)
+    """min x^2 / 2 - target x for each device, over 0 <= x <= cap."""
+
+    def __init__(self, problem: Problem, clock: Clock, in_solver: Stopwatch) -> None:
+        self._problem, self._clock, self._in_solver = problem, clock, in_solver
+        count = len(problem.g)
+        self._highs = highs = _new_model(count)
+        self._columns = columns = np.arange(count, dtype=np.int32)
+        triangular = highspy.HessianFormat.kTriangular
+        highs.passHessian(count, count, triangular, columns, columns, np.ones(count))
+        highs.setOptionValue("qp_regularization_value", 0.0)  # its Hessian is definite
 
     def __call__(self, m: Complexes, bits: Ints) -> Complexes:
-        terms, highs, columns = transmit_terms(self._problem, m, bits), self._highs, self._columns
-        count, triangular = len(columns), highspy.HessianFormat.kTriangular
-        # Each device's cost is divided by its weight^2, which moves no optimum.
-        highs.passHessian(count, count, triangular, columns, columns, np.ones(count))
-        highs.changeColsCost(count, columns, -terms.pull / terms.weight)
-        highs.changeColsBounds(count, columns, np.zeros(count), terms.cap)
-        amplitude = np.clip(_solve(highs, self._clock) * terms.unit, 0.0, 1.0)
-        return amplitude * terms.phasor
+        terms, count = transmit_terms(self._problem, m, bits), len(self._columns)
+        with self._in_solver:
+            self._highs.changeColsCost(count, self._columns, -terms.target)
+            self._highs.changeColsBounds(count, self._columns, np.zeros(count), terms.cap)
+            _run(self._highs, self._clock)
+        return np.clip(_answer(self._highs) * terms.unit, 0.0, 1.0) * terms.phasor
 
 
-class _BitsMilp:
-    """A binary for each further bit of each antenna. Gains fall, so bits are taken in order."""
+class _BitsLp:
+    """A variable from 0 to 1 for each further bit of each antenna.
 
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self._problem, self._clock = problem, clock
+    Gains fall, so bits are taken in order. Each variable is in one budget row, so every vertex is
+    whole, and the simplex method gives the integer optimum, starting from the last step's basis.
+    """
+
+    def __init__(self, problem: Problem, clock: Clock, in_solver: Stopwatch) -> None:
+        self._problem, self._clock, self._in_solver = problem, clock, in_solver
         sizes = np.diff(problem.first)
         spare = problem.budget - sizes
         further = np.repeat(np.clip(spare, 1, MAX_BITS - 1), sizes)
@@ -62,18 +72,18 @@ class _BitsMilp:
         self._columns = np.arange(len(self._bit), dtype=np.int32)
         count = len(self._columns)
         self._highs = highs = _new_model(count)
-        highs.changeColsIntegrality(count, self._columns, np.ones(count, np.uint8))
         starts = np.searchsorted(self._antenna, problem.first[:-1]).astype(np.int32)
         highs.addRows(len(spare), spare, spare, count, starts, self._columns, np.ones(count))
-        highs.setOptionValue("mip_rel_gap", 0.0)
-        # The relaxation is integral, so presolve and heuristics only take time.
+        highs.setOptionValue("solver", "simplex")
         highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
 
     def __call__(self, xi: Floats) -> Floats:
         gain = 4.0 ** (relaxation_terms(self._problem, xi)[self._antenna] - self._bit)
-        self._highs.changeColsCost(len(gain), self._columns, -np.minimum(gain, MAX_GAIN))
-        taken = np.round(_solve(self._highs, self._clock))
+        cost = -np.minimum(gain, MAX_GAIN)
+        with self._in_solver:
+            self._highs.changeColsCost(len(cost), self._columns, cost)
+            _run(self._highs, self._clock)
+        taken = np.round(_answer(self._highs))
         return 1.0 + np.bincount(self._antenna, taken, len(xi)).astype(np.float64)
 
 
@@ -86,10 +96,13 @@ def _new_model(columns: int) -> Any:
     return highs
 
 
-def _solve(highs: Any, clock: Clock) -> Floats:
+def _run(highs: Any, clock: Clock) -> None:
     # HiGHS counts its limit over all the runs of a model.
     highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining() + 1e-3)
     highs.run()
+
+
+def _answer(highs: Any) -> Floats:
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise StepError(
             f"HiGHS ended a step as {highs.modelStatusToString(highs.getModelStatus())}"
@@ -99,5 +112,5 @@ def _solve(highs: Any, clock: Clock) -> Floats:
 
 HIGHS = builtin(
     partial(run_back_end, highs_steps),
-    "Algorithm 1 in HiGHS: the transmit step as a QP, the bit step as an exact MILP",
+    "Algorithm 1 in HiGHS: the transmit step as a QP, the bit step exactly as an LP",
 )

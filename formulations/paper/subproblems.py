@@ -18,26 +18,28 @@ LOG4 = math.log(4.0)
 
 
 class TransmitTerms(NamedTuple):
-    """Device k costs |weight x - pull phasor|^2 plus a constant, where b = unit x, |x| <= cap."""
+    """Device k wants the x nearest to `target * phasor` with |x| <= cap, and sends b = unit x."""
 
-    weight: Floats
-    pull: Floats
+    target: Floats
     phasor: Complexes
     unit: Floats
     cap: Floats
 
 
 def transmit_terms(problem: Problem, m: Complexes, bits: Ints) -> TransmitTerms:
-    """|u b - 1|^2 + w |b|^2 with the square completed. Devices are independent, so each is
-    scaled by itself."""
+    """|u b - 1|^2 + w |b|^2 with the square completed.
+
+    Devices are independent, so each is scaled by itself. That leaves the step's matrices the same
+    at every iteration, and a solver can keep its factorisation.
+    """
     u = device_gains(problem.g, m)
     stiffness = np.maximum(np.sqrt(np.abs(u) ** 2 + power_prices(problem.gamma, m, bits)), 1e-12)
     unit = 1.0 / np.maximum(stiffness, 1.0)
-    # With unit < 1 the free optimum has |x| <= 1, so a cap of 2 binds no sooner than a larger one.
+    # With unit < 1 the target is at most 1, so a cap of 2 binds no sooner than a larger one.
     cap = np.minimum(1.0 / unit, 2.0)
-    weight = np.sqrt(stiffness * unit)
-    pull = np.abs(u) / stiffness / weight
-    return TransmitTerms(weight, pull, np.exp(-1j * np.angle(u)), unit, cap)
+    # All targets beyond the cap have the same nearest point.
+    target = np.minimum(np.abs(u) / (stiffness**2 * unit), 2.0 * cap)
+    return TransmitTerms(target, np.exp(-1j * np.angle(u)), unit, cap)
 
 
 def relaxation_terms(problem: Problem, xi: Floats) -> Floats:

@@ -1,12 +1,16 @@
-import cvxpy as cp
+import importlib
+from unittest.mock import Mock
+
 import numpy as np
 import pytest
 
 from aircran import generate, solve
+from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
-from aircran.formulations.paper.conic import RelaxationProblem, TransmitProblem
+from aircran.formulations.paper.highs import highs_steps
 from aircran.formulations.paper.subproblems import repaired_bits
-from support import AWKWARD, small, unit_instance
+from aircran.solving import prepare
+from support import AWKWARD, full_allocations, small, unit_instance
 
 BACK_ENDS = ["paper-clarabel", "paper-ecos", "paper-scs", "paper-mosek", "paper-highs"]
 
@@ -67,27 +71,48 @@ def test_every_back_end_agrees_with_the_closed_form(method):
         if solution.status == "unavailable" and method in ("paper-ecos", "paper-mosek"):
             pytest.skip(solution.message)
         assert solution.mse == pytest.approx(solve(instance, "paper").mse, rel=1e-4)
-        assert 0 < solution.build_seconds < solution.seconds
+        assert min(solution.build_seconds, solution.solver_seconds) > 0
+        assert solution.build_seconds + solution.solver_seconds < solution.seconds
 
 
-def test_mosek_without_a_licence_says_how_to_get_one(cli):
-    result = cli("solve", "tiny-k2-r2-m2-c3-1", "--method", "paper-mosek")
-    if result.code == 0:
-        pytest.skip("MOSEK has a licence here")
-    assert (result.code, "unavailable" in result.out, "mosek.com" in result.out) == (1, True, True)
+@pytest.mark.parametrize("ties", [False, True])
+def test_the_lp_of_highs_gives_the_best_whole_bits(ties):
+    instance, rng = unit_instance(np.ones((5, 1)), [3, 2], [8, 7]), np.random.default_rng(0)
+    step, every = highs_steps(scale(instance), Clock(60)).relax, full_allocations(instance)
+    for _ in range(20):  # one model, so that each step starts from the basis of the last
+        xi = 4.0 ** (rng.integers(-3, 3, 5) if ties else rng.normal(0, 3, 5))
+        bits = step(xi)
+        assert bits.tolist() in [each.tolist() for each in every]
+        assert xi @ 4.0**-bits == pytest.approx((4.0 ** -np.array(every) @ xi).min(), rel=1e-9)
 
 
-def test_cvxpy_builds_moseks_problem_data():
-    pytest.importorskip("mosek")
-    problem = scale(small(0))
-    cones = [
-        each(problem)
-        .program.get_problem_data(cp.MOSEK, enforce_dpp=True)[0]["param_prob"]
-        .cone_dims
-        for each in (TransmitProblem, RelaxationProblem)
-    ]
-    assert cones[0].soc.count(3) >= 3  # a disc for each device
-    assert cones[1].exp == 4  # a cone for each antenna
+@pytest.mark.parametrize(
+    ("method", "module", "workspace"),
+    [("paper-clarabel", "clarabel", "DefaultSolver"), ("paper-scs", "scs", "SCS")],
+)
+def test_a_solver_is_set_up_once_for_each_problem(method, module, workspace, monkeypatch):
+    prepare(method)
+    library = importlib.import_module(module)
+    monkeypatch.setattr(library, workspace, set_up := Mock(wraps=getattr(library, workspace)))
+    assert solve(small(0), method, iterations=5).iterations == 5
+    assert set_up.call_count == 2
+
+
+def test_more_starts_reach_the_optimum_that_one_misses():
+    instance = small(1, devices=4)
+    one, many = solve(instance, "paper"), solve(instance, "paper[starts=20]", time_limit=600)
+    assert one.mse > 1.03 * many.mse
+    assert many.mse == pytest.approx(solve(instance, "bnb", time_limit=600).mse, rel=1e-3)
+    assert [p.mse for p in many.trace[:-19]] == [p.mse for p in one.trace]
+    assert (many.stop, many.trace[-1].mse) == ("converged", pytest.approx(many.mse))
+
+
+def test_starts_follow_the_seed_and_the_limits():
+    runs = [solve(generate(), "paper[starts=4]", iterations=200, seed=seed) for seed in (0, 0, 1)]
+    assert runs[0].mse == runs[1].mse != runs[2].mse
+    assert (runs[0].iterations, runs[0].stop) == (800, "iteration limit")
+    assert solve(small(0), f"paper[starts={10**9}]", time_limit=0.05).stop == "time limit"
+    assert "starts is 0" in solve(small(0), "paper[starts=0]").message
 
 
 def test_slightly_infeasible_bits_are_repaired():
