@@ -8,7 +8,7 @@ from aircran import generate, method_names, solve
 from aircran.solving import prepare
 from support import AWKWARD
 
-OPTIONAL = ("paper-ecos", "paper-mosek")
+OPTIONAL = ("paper-ecos", "paper-mosek", "gurobi")
 
 
 def solved(instance, method, **limits):
@@ -32,7 +32,9 @@ def test_awkward_instances_get_answers_on_the_right_side_of_the_optimum(method, 
         assert (solution.lower_bound or 0) <= optima[name].mse, name
 
 
-@pytest.mark.parametrize("method", method_names())
+@pytest.mark.parametrize(
+    "method", sorted({*method_names()} - {"channel-inversion", "uniform-forcing"})
+)
 def test_a_spent_time_limit_ends_the_run_with_an_answer(method):
     solution = solved(generate(devices=40, rrhs=6), method, time_limit=1e-3)
     assert "time" in solution.stop

@@ -1,10 +1,13 @@
+import sys
+
 import numpy as np
 import pyomo.environ as pyo
 import pyscipopt
 import pytest
 
-from aircran import Design, check, export_model, solve
+from aircran import Design, UnavailableError, check, export_model, generate, solve
 from aircran.formulations.minlp import literal_model, reduced_model
+from aircran.formulations.minlp.gurobi import GUROBI
 from support import AWKWARD, brute_force, full_allocations, random_transmit, small
 
 
@@ -41,12 +44,17 @@ def test_at_a_fixed_design_both_models_give_the_checkers_mse(build, name):
     [
         ("scip", small(1, devices=2, bits=2)),
         ("scip", small(2, devices=2, rrhs=1, power_dbm=0)),
+        ("gurobi", small(3, devices=1)),
+        ("gurobi", small(2, devices=2, rrhs=1, power_dbm=0)),
         ("scip-literal", small(3, devices=1, rrhs=1)),
         ("scip-literal", small(4, devices=2, rrhs=1, antennas=1)),
     ],
 )
-def test_scip_agrees_with_brute_force_and_with_bnb(method, instance):
+def test_a_solver_agrees_with_brute_force_and_with_bnb(method, instance):
+    if method == "gurobi":
+        pytest.importorskip("gurobipy")
     solution, reference = solve(instance, method, time_limit=120), brute_force(instance, starts=2)
+    assert 0 < solution.solver_seconds < solution.seconds - solution.build_seconds
     assert solution.status == "optimal"
     assert solution.lower_bound <= reference
     assert solution.mse == pytest.approx(reference, rel=1e-4)
@@ -58,6 +66,35 @@ def test_at_a_limit_there_is_a_design_and_a_bound():
     solution = solve(instance, "scip", iterations=20)
     assert (solution.status, solution.stop) == ("feasible", "iteration limit")
     assert solution.lower_bound <= solve(instance, "bnb").mse <= solution.mse * (1 + 1e-4)
+
+
+def test_gurobi_is_unavailable_when_it_is_missing(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gurobipy", None)
+    with pytest.raises(UnavailableError, match="install the extra `gurobi`"):
+        GUROBI.require()
+
+
+def test_gurobi_is_unavailable_past_the_size_that_its_licence_allows():
+    pytest.importorskip("gurobipy")
+    solution = solve(generate(), "gurobi", iterations=1)
+    if solution.status == "feasible":
+        pytest.skip("Gurobi has a full licence here")
+    assert (solution.status, "size-limited" in solution.message) == ("unavailable", True)
+
+
+def test_the_names_beside_a_nl_file_lead_back_to_a_design(tmp_path):
+    instance = small(5, devices=1)
+    export_model(instance, tmp_path / "a.b.nl")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a.b.col", "a.b.nl", "a.b.row"]
+    assert "fronthaul[1]" in (tmp_path / "a.b.row").read_text().split()
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.readProblem(str(tmp_path / "a.b.nl"))  # it reads the names too
+    scip.setParam("limits/gap", 1e-4)
+    scip.optimize()
+    chosen = [v.name for v in scip.getVars() if v.name[0] == "z" and scip.getVal(v) > 0.5]
+    bits = solve(instance, "bnb", gap=1e-6).design.bits
+    assert sorted(chosen) == [f"z[{n},{c}]" for n, c in enumerate(bits)]
 
 
 def test_scip_reads_an_exported_model_and_reaches_the_optimum(tmp_path):
@@ -81,3 +118,4 @@ def test_gams_export_declares_a_mixed_integer_nonlinear_model(cli, tmp_path):
         text = (tmp_path / "m.gms").read_text()
         assert "BINARY VARIABLES" in text
         assert "USING minlp minimizing" in text
+        assert "option minlp" not in text.lower()  # the choice of a solver is the user's

@@ -1,0 +1,1 @@
+"""The schemes that papers in this field compare against. All of them keep the bits equal."""

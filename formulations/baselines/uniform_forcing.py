@@ -1,0 +1,71 @@
+"""`uniform-forcing`: the field's zero-forcing transceiver.
+
+Each device sends b_k = 1 / (m^H g_k), so that no misalignment is left, and m has the least thermal
+noise |m|^2 that keeps every |b_k| <= 1. Quantisation plays no part in that choice.
+"""
+
+from dataclasses import replace
+from functools import partial
+
+from aircran import Answer, Design, Instance, Limits, UnavailableError
+from aircran.arrays import Complexes, whole
+from aircran.method import CONVERGED, INTERRUPTED
+
+from ..builtin import builtin
+from ..clock import Clock, Stopwatch
+from ..interrupts import shielded
+from ..kernels.blocks import mse
+from ..kernels.problem import Point, Problem, equal_bits, scale, to_design
+from ..paper.algorithm import StepError, failure_reason
+from ..paper.cone_solvers import Scs
+from .beamforming import beamforming, randomise, refine, relaxation
+from .simple import inverting, strongest_direction
+
+# The relaxation has K min(K, N)^2 coefficients, and CVXPY cannot be stopped while it builds.
+BUILD_SECONDS_PER_COEFFICIENT = 2e-6
+MAX_COEFFICIENTS = 200**3
+
+
+def _run(
+    instance: Instance, limits: Limits, clock: Clock, *, samples: int = 1000, sca: bool = False
+) -> Answer:
+    samples, in_solver = whole("samples", samples, 0), Stopwatch()
+    answer = shielded(partial(_design, instance, limits, clock, in_solver, samples, sca), clock)
+    stop = INTERRUPTED if clock.interrupted() else answer.stop
+    return replace(answer, stop=stop, solver_seconds=in_solver.seconds)
+
+
+def _design(
+    instance: Instance, limits: Limits, clock: Clock, in_solver: Stopwatch, samples: int, sca: bool
+) -> Answer:
+    """Without the relaxation's answer there is no design: any other would not be this scheme's."""
+    problem = scale(instance)
+    if not problem.g.any():
+        return Answer(_forcing(instance, problem, strongest_direction(problem)), stop=CONVERGED)
+    coefficients = len(problem.g) * min(problem.g.shape) ** 2
+    if coefficients > MAX_COEFFICIENTS:
+        raise UnavailableError("the relaxation of uniform-forcing is too large at this size")
+    if BUILD_SECONDS_PER_COEFFICIENT * coefficients > clock.remaining():
+        return Answer(stop="too little time to build the model")
+    task = beamforming(problem)
+    try:
+        covariance = relaxation(task, clock, in_solver)
+    except StepError as error:
+        return Answer(stop=failure_reason(error, clock))
+    x = randomise(task, covariance, samples, limits.seed, clock)
+    steps, stop = None, clock.reason() if clock.expired() else CONVERGED
+    if sca:
+        x, steps, stop = refine(task, x, limits.iterations, clock, in_solver)
+    return Answer(_forcing(instance, problem, task.basis @ x), iterations=steps, stop=stop)
+
+
+def _forcing(instance: Instance, problem: Problem, beam: Complexes) -> Design:
+    b, level = inverting(problem, beam)
+    m = beam / level if b.any() else 0 * beam
+    bits = equal_bits(problem)
+    return to_design(instance, Point(b, m, bits, mse(problem.g, problem.gamma, b, m, bits)))
+
+
+UNIFORM_FORCING = builtin(
+    _run, "baseline: zero forcing, its receiver by semidefinite relaxation", Scs.require
+)

@@ -1,0 +1,94 @@
+"""The `gurobi` method: the reduced model, handed to Gurobi by Pyomo's `gurobi_direct_minlp`."""
+
+import math
+import time
+from functools import partial
+from typing import Any
+
+from pyomo.common.tee import capture_output
+from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiMINLPWriter
+
+from aircran import Limits, UnavailableError
+from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
+
+from ..builtin import builtin
+from ..clock import Clock
+from . import reduced_model
+from .running import Outcome, Solver, run_model
+
+OLDEST = 12  # the first version that takes nonlinear expressions
+POLL_SECONDS = 0.005
+# One thread, as SCIP has. Tighter tolerances or another MIPFocus proved no more than the defaults.
+SETTINGS = {"OutputFlag": 0, "Threads": 1}
+
+
+def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
+    from gurobipy import GRB, GurobiError
+
+    gurobi, twins, *_ = GurobiMINLPWriter().write(model)
+    with gurobi:
+        for name, value in SETTINGS.items():
+            gurobi.setParam(name, value)
+        gurobi.setParam("MIPGap", gap)
+        gurobi.setParam("NodeLimit", limits.iterations or math.inf)
+        for variable, twin in twins.items():
+            twin.Start = variable.value
+        began = clock.elapsed()
+        try:
+            _optimize(gurobi, clock)
+        except GurobiError as error:
+            if error.errno != GRB.Error.SIZE_LIMIT_EXCEEDED:
+                raise
+            raise UnavailableError(
+                f"the model has {gurobi.NumVars} variables, too many for Gurobi's size-limited "
+                "licence; get a full one (free for academic use) from gurobi.com"
+            ) from None
+        if gurobi.SolCount:
+            for variable, twin in twins.items():
+                variable.set_value(twin.X, skip_validation=True)
+        stops = {
+            GRB.OPTIMAL: GAP_REACHED,
+            GRB.TIME_LIMIT: TIME_LIMIT,
+            GRB.NODE_LIMIT: ITERATION_LIMIT,
+            GRB.INTERRUPTED: INTERRUPTED,
+        }
+        # After any other end, such as numerical trouble, its bound is not to be trusted.
+        bound = gurobi.ObjBound if gurobi.Status in stops else math.nan
+        stop = stops.get(gurobi.Status, f"Gurobi: status {gurobi.Status}")
+        return Outcome(bound, int(gurobi.NodeCount), stop, began, gurobi.Runtime)
+
+
+def _optimize(gurobi: Any, clock: Clock) -> None:
+    """In the background: `optimize` would take Ctrl-C even in a process that ignores it."""
+    from gurobipy import GRB
+
+    gurobi.setParam("TimeLimit", clock.remaining())
+    gurobi.optimizeAsync()
+    try:
+        while gurobi.Status == GRB.INPROGRESS and not clock.interrupted():
+            time.sleep(POLL_SECONDS)
+    finally:
+        gurobi.terminate()
+        gurobi.sync()
+
+
+def _require() -> None:
+    how_to_get = "install the extra `gurobi` (proprietary; it comes with a size-limited licence)"
+    try:
+        import gurobipy
+    except ImportError:
+        raise UnavailableError(f"Gurobi is not installed; {how_to_get}") from None
+    if gurobipy.GRB.VERSION_MAJOR < OLDEST:
+        raise UnavailableError(f"Gurobi is older than version {OLDEST}; {how_to_get}")
+    try:
+        with capture_output(capture_fd=True):  # its banner
+            gurobipy.Model().dispose()  # starts the environment that Pyomo uses
+    except gurobipy.GurobiError as error:
+        raise UnavailableError(f"Gurobi has no valid licence: {error}") from None
+
+
+GUROBI = builtin(
+    partial(run_model, Solver("Gurobi", _solve), reduced_model),
+    "the reduced model in Pyomo, solved by Gurobi",
+    _require,
+)
