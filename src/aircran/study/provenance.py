@@ -1,5 +1,6 @@
 """What a run was made with: versions, commit and processor."""
 
+import hashlib
 import json
 import os
 import platform
@@ -55,14 +56,20 @@ def _cpu() -> str:
 
 
 def _commit() -> str | None:
-    """Of the checkout that this file is in, or of the git URL that it was installed from."""
+    """Of the checkout that this file is in, or of the git URL that it was installed from.
+
+    Uncommitted edits to the code add their hash, so that two states of a checkout are told apart.
+    """
     checkout = Path(__file__).resolve().parents[3]
     if (checkout / ".git").exists() and (checkout / "formulations").is_dir():
-        command = ["git", "-C", str(checkout), "describe", "--always", "--dirty", "--abbrev=12"]
         with suppress(OSError, subprocess.SubprocessError):
-            return subprocess.run(
-                command, capture_output=True, text=True, check=True
-            ).stdout.strip()
+            head = _git(checkout, "describe", "--always", "--abbrev=12").decode().strip()
+            edits = _git(checkout, "diff", "--no-ext-diff", "HEAD", "--", "src", "formulations")
+            return f"{head}-dirty-{hashlib.sha256(edits).hexdigest()[:6]}" if edits else head
     origin = json.loads(metadata.distribution("aircran").read_text("direct_url.json") or "{}")
     commit: str | None = origin.get("vcs_info", {}).get("commit_id")
     return commit
+
+
+def _git(checkout: Path, *words: str) -> bytes:
+    return subprocess.run(["git", "-C", checkout, *words], capture_output=True, check=True).stdout
