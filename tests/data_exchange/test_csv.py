@@ -47,6 +47,7 @@ def read(*arguments, **options):
         "2031-01-05 10:00:00,1.5+2i,-0.25-1e-3i\n2031-01-05 10:00:01,3,-4.5i\n",
         "rrh,antenna,u1,u2\n0,0,1.5+2i,-0.25-1e-3i\n0,1,3,-4.5i\n",
         "# t,i,q,i,q\n0.25,1.5,2,-0.25,-0.001\n0.75,3,0,0,-4.5\n",
+        "carrier,2.4e9,,\nre_1,im_1,re_2,im_2\n1.5,2,-0.25,-0.001\n3,0,0,-4.5\n",
         "ImB,ReA,ImA,ReB\n-0.001,1.5,2,-0.25\n-4.5,3,0,0\n",
         "user 1,,user 2,\nreal,imag,real,imag\n1.5,2,-0.25,-0.001\n3,0,0,-4.5\n",
         ",re,re,im,im\n,0,1,1,0\nantenna,,,,\n0,1.5,-0.25,-0.001,2\n1,3,0,-4.5,0\n",
@@ -81,6 +82,7 @@ def test_a_missing_value_is_nan(tmp_path):
         ("re_1,im_1,re_2,im_3\n1.5,2.5,3.5,4.5\n", "not all of them pair up"),
         ("# re,im\n1.5,2.5,3.5,4.5\n", "names 2 real and imaginary parts, but there are 4"),
         ("mag_1,phase_1\n1.5,0.3\n2.5,0.1\n", "magnitudes and phases"),
+        ("a,b\n-,-\n1.5,2.5\n", "line 2 could be a heading"),
         ("1,05\n2,5\n", "decimal comma"),
         ("a,b\n#VALUE!,2.5\n3.5,4\n", "line 2, column 1"),
         ("1.5,(2.5)\n3.5,4\n", "line 1, column 2"),
@@ -123,7 +125,6 @@ def test_labels_are_skipped_on_evidence_and_named(tmp_path, text, note):
     "text",
     [
         lines("4,9,11", *ROWS),
-        lines("a,b,c", "-,-,-", *ROWS),
         lines("a,b,c", *ROWS, "2.75,3.375,-1"),
         lines(*ROWS, "0.917,1.12,-0.333"),
         lines(*(f"{row},{sum(values)}" for row, values in zip(ROWS, REAL, strict=True))),
@@ -183,7 +184,7 @@ def test_a_dead_antenna_keeps_its_place_between_spaces_and_in_one_column(tmp_pat
         3,
         0,
     ]
-    assert np.isnan(read(tmp_path, '0.5\n""\n1.5\n')).ravel().tolist() == [0, 1, 0]
+    assert np.isnan(read(tmp_path, 'h\n""\n0.5\n""\n1.5\n')).ravel().tolist() == [1, 0, 1, 0]
 
 
 def test_the_flags_reach_the_reader_and_the_suggested_command(cli, tmp_path):

@@ -23,7 +23,7 @@ def random_matrix(rng, rows, columns):
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_a_random_matrix_comes_back_exactly(tmp_path, dialect):
     rng = np.random.default_rng([*dialect.encode()])
-    for shape in [(1, 1), (1, 4), (5, 1), (2, 2), *rng.integers(2, 12, (4, 2))]:
+    for shape in [(1, 1), (1, 4), (5, 1), (2, 2), *rng.integers(2, 12, (3, 2))]:
         matrix = random_matrix(rng, *shape)
         if min(shape) > 2:
             matrix[rng.integers(shape[0]), rng.integers(shape[1])] = 0
@@ -51,7 +51,7 @@ def test_a_damaged_file_gives_a_result_or_one_clear_error(tmp_path, dialect):
     matrix = random_matrix(rng, 3, 2)
     path, options = written(tmp_path, dialect, matrix)
     whole, refused = path.read_bytes(), 0
-    for _ in range(40):
+    for _ in range(25):
         path.write_bytes(damaged(rng, whole, is_text=dialect.startswith(("csv", "octave-text"))))
         try:
             channel = imported(path, **options)

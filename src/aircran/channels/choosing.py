@@ -52,7 +52,7 @@ def _refusal(problem: str, command: str, listing: Listing) -> InputError:
         matrices = sum(each.is_numeric and _long_axes(each) > 1 for each in left)
         text += f", and {len(left)} more, of which {matrices or 'none'} could be a matrix"
     if listing.unopened:
-        more = " and others" * (len(listing.unopened) > 1)
+        more = " and others" if len(listing.unopened) > 1 else ""
         text += f". Only a part of {listing.unopened[0]}{more} was looked at"
     cure = example(command, arrays[0]) if arrays else "Save the channel as an array of numbers"
     return InputError(f"{one_line(f'{problem}. Its variables: {text}')}. {cure}")
@@ -65,6 +65,7 @@ def _arrays(listing: Listing) -> list[Variable]:
 
 
 def _unlikeliness(variable: Variable) -> tuple[bool, ...]:
+    """A key that sorts arrays first, then complex ones, matrices, and names such as H."""
     return (
         not variable.is_numeric or math.prod(variable.shape) < 2,
         variable.kind != "complex",

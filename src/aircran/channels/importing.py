@@ -23,6 +23,8 @@ from .from_array import from_channel
 from .holes import Droppable, Mask, without_holes
 from .scaling import oddities, scaled, snr_range
 
+_SKIP_SETTINGS = ("skip_lines", "skip_columns")
+
 
 @dataclass(frozen=True)
 class Imported:
@@ -49,19 +51,18 @@ def import_channels(
     noise_normalised: bool = False,
     drop_nan: Droppable | None = None,
     name: str | None = None,
-    skip_lines: str | Sequence[int] | None = None,
-    skip_columns: str | Sequence[int] | None = None,
     **settings: Any,
 ) -> Imported:
     """Read a .mat, .npy, .npz, HDF5, NetCDF or CSV file. `settings` are those of `from_channel`.
 
     `variable` is written as in MATLAB: `sim.H`, `C{2}`, or `user{:}.h` to stack all entries.
-    `skip_lines` and `skip_columns` list, from 1, all that is not the matrix in a CSV file.
+    For CSV, the further settings `skip_lines` and `skip_columns` list, from 1, all that is not
+    part of the matrix.
 
     Values are physical amplitude gains, unless `noise_normalised` says that |h|^2 is the SNR at
     full power, or `snr_db` gives the mean SNR of a link, which sets one factor for all samples.
     """
-    skips = Skips(parse_skips("skip_lines", skip_lines), parse_skips("skip_columns", skip_columns))
+    skips = Skips(*(parse_skips(key, settings.pop(key, None)) for key in _SKIP_SETTINGS))
     command = _command(path, skips)
     with naming(path):
         with open_variables(path, skips) as root:

@@ -99,10 +99,10 @@ def _numbers(row: Row, kept: list[int], lines: Skipped, columns: Skipped) -> lis
     if None in values:
         column = kept[values.index(None)]
         cell = row.cells[column]
-        labels = f", or name the labels with {lines.flag} or {columns.flag}" * is_word(cell)
+        flags = f", or name the labels with {lines.flag} or {columns.flag}" if is_word(cell) else ""
         raise InputError(
             f"line {row.line}, column {column + 1}: {cell[:40]!r} is not a number; write values "
-            f"like 1.5e-6 or 1+2i, and NaN for a missing one{labels}"
+            f"like 1.5e-6 or 1+2i, and NaN for a missing one{flags}"
         )
     return values
 

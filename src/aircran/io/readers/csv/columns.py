@@ -17,7 +17,7 @@ from .rows import Row
 from .skipping import MAX_DOUBTS, Skipped
 
 _MADE_UP_NAME = re.compile(r"(v|x|var|col|column)[ _]?\d+", re.IGNORECASE)  # it says nothing
-_LAST_COMMENTS = 3
+_HEADER_ROWS = 4
 _SAMPLED_ROWS = 100
 
 Names = list[list[str]]  # a row of the header, with a name for each column, and so on
@@ -32,8 +32,8 @@ def column_names(headings: list[Row], comments: list[Row], body: list[Row]) -> N
         if cells := _aligned(row, width, ends_empty):
             names.append(cells)
     if names:
-        return names
-    for row in [row for row in comments if row.line < body[0].line][-_LAST_COMMENTS:]:
+        return names[-_HEADER_ROWS:]
+    for row in [row for row in comments if row.line < body[0].line][-_HEADER_ROWS:]:
         cells = _aligned(row, width, ends_empty)
         if cells and all(cells[:-1]) and any(names_a_part(c) or names_an_axis(c) for c in cells):
             names.append(cells)

@@ -6,15 +6,17 @@ from .evidence import SAMPLED, Verdict, counts, is_whole, judge, real_values
 from .rows import Row
 from .skipping import MAX_DOUBTS, Skipped
 
-MAX_HEADINGS = 1000
+MAX_HEADINGS = 200
+_JUDGED_CELLS = 100
 
 
 def find_body(rows: list[Row], lines: Skipped) -> tuple[list[Row], list[Row]]:
     """The skipped rows above the matrix, and its own."""
     lines.require_within(rows[-1].line)
     if lines.given is None:
-        _find_footer(rows, lines)
-        _find_headings([row for row in rows if row.line not in lines.sure], lines)
+        beginnings = [Row(line, cells[:_JUDGED_CELLS]) for line, cells in rows]
+        _find_footer(beginnings, lines)
+        _find_headings([row for row in beginnings if row.line not in lines.sure], lines)
     left_out = {*lines.sure, *lines.doubtful} if lines.given is None else lines.given
     body = [row for row in rows if row.line not in left_out]
     width = max((len(row.cells) for row in body if any(row.cells)), default=0)
@@ -27,9 +29,9 @@ def find_body(rows: list[Row], lines: Skipped) -> tuple[list[Row], list[Row]]:
 def _find_footer(rows: list[Row], lines: Skipped) -> None:
     """Totals that say so, and notes. Empty rows among them go with them."""
     filled = [row for row in rows if any(row.cells)][-MAX_HEADINGS:]
-    numeric = [row for row in filled if _has_numbers(row)] or filled
     if not filled:
         return
+    numeric = [row for row in filled if _has_numbers(row)] or filled
     typical = numeric[(len(numeric) - 1) // 2]
     while filled[-1].line > typical.line:
         if names_a_total(_first(filled[-1])):
@@ -63,7 +65,7 @@ def _find_headings(rows: list[Row], lines: Skipped) -> None:
             lines.skip(row.line, "a heading")
         else:
             lines.doubt(row.line, "could be a heading")
-        last, named = row.line, named or _filled(row) >= max(_filled(filled[-1]), 2)
+        last, named = row.line, named or _filled(row) >= _filled(filled[-1])
     # An empty row under a title is a gap, but one under the header may be a dead antenna.
     if last and not named:
         last = next(row.line for row in filled if row.line > last)

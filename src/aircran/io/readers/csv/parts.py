@@ -38,14 +38,15 @@ def paired(values: Complexes, names: list[list[str]], what: str) -> Complexes | 
 
     `names` has a row for each row of the header. A name that spans columns is in the first.
     """
-    spread = [[*accumulate(row, _or_the_one_before)] for row in names]
-    whole = [" ".join(each)[:_MAX_NAME] for each in zip(*spread, strict=True)]
-    if values.imag.any() and not _has_both(whole, _REAL, _IMAGINARY):
-        return None
-    for real, imaginary in _SPELLINGS if whole and not values.imag.any() else ():
-        if pairs := _pairs([name.lower() for name in whole], real, imaginary):
-            first, second = map(list, zip(*pairs, strict=True))
-            return complex_from(values[:, first].real, values[:, second].real)
+    whole = _joined(names)
+    for start in range(len(names)) if not values.imag.any() else ():
+        keys = [name.lower() for name in _joined(names[start:])]
+        if start and len({*keys}) < len(keys):
+            break  # upper rows may be titles, but not if only they tell the columns apart
+        for real, imaginary in _SPELLINGS:
+            if pairs := _pairs(keys, real, imaginary):
+                first, second = map(list, zip(*pairs, strict=True))
+                return complex_from(values[:, first].real, values[:, second].real)
     if _has_both(whole, _REAL, _IMAGINARY):
         raise InputError(
             f"its {what}s are named as real and imaginary parts, but not all of them pair up; give "
@@ -58,6 +59,11 @@ def paired(values: Complexes, names: list[list[str]], what: str) -> Complexes | 
             "which are magnitude * exp(1j * phase) for amplitudes and radians"
         )
     return None
+
+
+def _joined(names: list[list[str]]) -> list[str]:
+    spread = [[*accumulate(row, _or_the_one_before)] for row in names]
+    return [" ".join(each)[:_MAX_NAME] for each in zip(*spread, strict=True)]
 
 
 def _or_the_one_before(before: str, name: str) -> str:

@@ -28,7 +28,9 @@ def split_rows(text: str) -> tuple[list[Row], list[Row]]:
     if sum(map(text.count, ",;|\t\n ")) > 2 * MAX_VALUES:
         raise InputError(f"holds more than the limit of {MAX_VALUES:,} values; save a part of it")
     lines, comments = {}, {}
-    for place, line in enumerate(re.split(r"\r?\r?\n|\r", _PAIR.sub(_as_complex, text)), 1):
+    for ending in ("\r\r\n", "\r\n", "\r"):  # Python's csv module can write the first on Windows
+        text = text.replace(ending, "\n")
+    for place, line in enumerate(_PAIR.sub(_as_complex, text).split("\n"), 1):
         if _COMMENT.match(line):
             comments[place] = line.lstrip("#% \t")
         else:
