@@ -8,8 +8,8 @@ from dataclasses import replace
 from functools import partial
 
 from aircran import Answer, Design, Instance, Limits, UnavailableError
-from aircran.arrays import Complexes, whole
-from aircran.method import CONVERGED, INTERRUPTED
+from aircran.arrays import Complexes
+from aircran.method import CONVERGED, INTERRUPTED, Count
 
 from ..builtin import builtin
 from ..clock import Clock, Stopwatch
@@ -27,9 +27,9 @@ MAX_COEFFICIENTS = 200**3
 
 
 def _run(
-    instance: Instance, limits: Limits, clock: Clock, *, samples: int = 1000, sca: bool = False
+    instance: Instance, limits: Limits, clock: Clock, *, samples: Count = 1000, sca: bool = False
 ) -> Answer:
-    samples, in_solver = whole("samples", samples, 0), Stopwatch()
+    in_solver = Stopwatch()
     answer = shielded(partial(_design, instance, limits, clock, in_solver, samples, sca), clock)
     stop = INTERRUPTED if clock.interrupted() else answer.stop
     return replace(answer, stop=stop, solver_seconds=in_solver.seconds)

@@ -18,8 +18,12 @@ from .running import Outcome, Solver, run_model
 
 OLDEST = 12  # the first version that takes nonlinear expressions
 POLL_SECONDS = 0.005
-# One thread, as SCIP has. Tighter tolerances or another MIPFocus proved no more than the defaults.
-SETTINGS = {"OutputFlag": 0, "Threads": 1}
+SETTINGS = {
+    "OutputFlag": 0,
+    "Threads": 1,  # as SCIP has
+    # At the default of 1e-6 it stops at points that are better than any design, short of a proof.
+    "FeasibilityTol": 1e-7,
+}
 
 
 def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:

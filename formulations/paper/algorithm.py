@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from aircran import Answer, Instance, Limits, TracePoint
-from aircran.arrays import Complexes, Floats, Ints, whole
-from aircran.method import CONVERGED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
+from aircran.arrays import Complexes, Floats, Ints
+from aircran.method import CONVERGED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT, Count
 
 from ..clock import Clock, Stopwatch
 from ..kernels.bits import bit_weights
@@ -37,13 +37,13 @@ BackEnd = Callable[[Problem, Clock], Steps]
 
 
 def run_back_end(
-    back_end: BackEnd, instance: Instance, limits: Limits, clock: Clock, *, starts: int = 1
+    back_end: BackEnd, instance: Instance, limits: Limits, clock: Clock, *, starts: Count = 1
 ) -> Answer:
     """Algorithm 1 as a method: the best of the paper's start and `starts - 1` random ones.
 
     The iteration limit holds for each start. After the first, the trace has a point for each.
     """
-    starts, problem = whole("starts", starts, 1), scale(instance)
+    problem = scale(instance)
     steps = back_end(problem, clock)
     build_seconds = clock.elapsed()
     best, trace, stop = alternate(problem, steps, clock, limits.iterations)

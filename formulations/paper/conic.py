@@ -13,6 +13,7 @@ import numpy as np
 
 from aircran import Answer, Instance, Limits, Method
 from aircran.arrays import Complexes, Floats, Ints
+from aircran.method import Count
 
 from ..builtin import builtin
 from ..clock import Clock, Stopwatch
@@ -88,7 +89,7 @@ def conic_steps(solver: type[ConeSolver], problem: Problem, clock: Clock) -> Ste
 
 
 def _method(solver: type[ConeSolver], title: str) -> Method:
-    def run(instance: Instance, limits: Limits, clock: Clock, *, starts: int = 1) -> Answer:
+    def run(instance: Instance, limits: Limits, clock: Clock, *, starts: Count = 1) -> Answer:
         back_end = partial(conic_steps, solver)
         scheme = partial(run_back_end, back_end, instance, limits, clock, starts=starts)
         return shielded(scheme, clock)

@@ -79,14 +79,14 @@ def test_channel_inversion_levels_the_devices_along_the_strongest_direction():
 def test_with_three_devices_the_relaxation_alone_is_exact(seed):
     """A complex relaxation with three constraints has an answer of rank one."""
     instance = small(seed)
-    design = solve(instance, "uniform-forcing[samples=0]").design
+    design = solve(instance, "uniform-forcing[samples=1]").design
     assert arrivals(instance, design) == pytest.approx(np.ones(3))
     assert thermal_noise(instance, design) == pytest.approx(least_thermal_noise(instance), rel=1e-3)
 
 
 def test_samples_and_then_sca_bring_the_noise_down_to_a_local_optimum():
     instance = small(0, devices=12, rrhs=1, antennas=4)
-    options = ("samples=0", "samples=1000", "sca=true")
+    options = ("samples=1", "samples=1000", "sca=true")
     designs = [
         solve(instance, f"uniform-forcing[{each}]", time_limit=600).design for each in options
     ]

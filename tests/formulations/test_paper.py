@@ -4,7 +4,7 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 
-from aircran import generate, solve
+from aircran import InputError, generate, solve
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.paper.highs import highs_steps
@@ -112,7 +112,8 @@ def test_starts_follow_the_seed_and_the_limits():
     assert runs[0].mse == runs[1].mse != runs[2].mse
     assert (runs[0].iterations, runs[0].stop) == (800, "iteration limit")
     assert solve(small(0), f"paper[starts={10**9}]", time_limit=0.05).stop == "time limit"
-    assert "starts is 0" in solve(small(0), "paper[starts=0]").message
+    with pytest.raises(InputError, match="starts is 0"):
+        solve(small(0), "paper[starts=0]")
 
 
 def test_slightly_infeasible_bits_are_repaired():
