@@ -12,6 +12,7 @@ from ..method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Limits
 from ..scenario import Scenario
 from ..solving import make_limits
 
+METHOD_HELP = "a name from `aircran methods` or file.py:function, as in Label=name[option=value]"
 _SCENARIO = [field.name for field in fields(Scenario)]
 
 
@@ -57,6 +58,11 @@ def add_scenario(parser: argparse.ArgumentParser, names: Sequence[str] = _SCENAR
 
 def scenario_from(args: argparse.Namespace, names: Sequence[str] = _SCENARIO) -> dict[str, Any]:
     """The scenario parameters that were given."""
+    return given_in(args, *names)
+
+
+def given_in(args: argparse.Namespace, *names: str) -> dict[str, Any]:
+    """Those of these options that have a value."""
     given = {name: getattr(args, name) for name in names}
     return {name: value for name, value in given.items() if value is not None}
 
@@ -66,7 +72,17 @@ def add_workers(parser: argparse.ArgumentParser, jobs: int) -> None:
     place.add_argument(
         "--jobs", type=int, default=jobs, metavar="N", help="runs at once (default: %(default)s)"
     )
-    place.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    place.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on a Dask cluster instead: its address, or its scheduler file (*.json)",
+    )
+    parser.add_argument("--fresh", action="store_true", help="run again what has been run before")
+
+
+def workers_from(args: argparse.Namespace) -> dict[str, Any]:
+    """Keywords for `run_study`."""
+    return {"jobs": args.jobs, "scheduler": args.scheduler, "fresh": args.fresh, "progress": True}
 
 
 def add_library(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,8 @@
-"""Instances and solutions on disk: JSON, or .mat and .npz by their suffix."""
+"""Instances and solutions on disk: JSON, or .mat and .npz by their suffix.
+
+- `documents`: to and from JSON values, with every check. A new key goes here.
+- `array_forms`: those JSON values as the variables of a .mat or .npz file.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,14 +11,29 @@ from typing import Any
 from ...errors import InputError, naming
 from ...instance import Instance
 from ...solution import Solution
+from ..readers.recognising import holds_variables
 from ..reading import read_json
 from ..writing import StrPath, file_stem, write_json
 from .array_forms import SUFFIXES, read_arrays, write_arrays
-from .documents import instance_document, instance_from, solution_document, solution_from
+from .documents import (
+    INSTANCE_FORMAT,
+    SOLUTION_FORMAT,
+    instance_document,
+    instance_from,
+    solution_document,
+    solution_from,
+)
 
 
 def read_document(path: StrPath) -> Any:
-    return read_arrays(path) if Path(path).suffix.lower() in SUFFIXES else read_json(path)
+    if Path(path).suffix.lower() in SUFFIXES:
+        return read_arrays(path)
+    try:
+        return read_json(path)
+    except InputError:
+        if holds_variables(Path(path)):  # Octave's `save solution` adds no suffix
+            return read_arrays(path)
+        raise
 
 
 def load_instance(path: StrPath) -> Instance:
@@ -26,7 +45,11 @@ def load_instance(path: StrPath) -> Instance:
 def load_solution(path: StrPath) -> Solution:
     """Read a solution file. What it states is not believed until `check` has seen it."""
     with naming(path):
-        return solution_from(read_document(path))
+        document = read_document(path)
+        is_instance = isinstance(document, dict) and document.get("format") == INSTANCE_FORMAT
+        if is_instance and "transmit" in document:  # a whole workspace, with the loaded instance
+            document["format"] = SOLUTION_FORMAT
+        return solution_from(document)
 
 
 def save(item: Instance | Solution, path: StrPath) -> None:

@@ -1,16 +1,17 @@
-"""A table of values, and its forms as text, Markdown, LaTeX and CSV."""
+"""A table of values, and its forms as text, Markdown and CSV."""
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from tabulate import tabulate
 
-from .. import markup
+from . import escaping
 
 Cell = str | float | int | None
+BLANK = "-"
 
 
 def percent(value: float) -> str:
@@ -18,7 +19,11 @@ def percent(value: float) -> str:
 
 
 def three_digits(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
+    return f"{value:,.0f}" if value >= 999.5 else f"{value:#.3g}".rstrip(".")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 class Column(NamedTuple):
@@ -27,7 +32,7 @@ class Column(NamedTuple):
 
     def show(self, cell: Cell) -> str:
         if cell is None:
-            return "-"
+            return BLANK
         return cell if isinstance(cell, str) else (self.form or str)(cell)
 
 
@@ -42,31 +47,28 @@ class Table:
     note: str
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
+    winners: Collection[int] = ()  # the rows to mark
+
+    def shown(self) -> list[list[str]]:
+        """The rows as a person reads them, not yet escaped."""
+        return [
+            [c.show(cell) for c, cell in zip(self.columns, row, strict=True)] for row in self.rows
+        ]
 
     def text(self) -> str:
-        return self._tabulated(markup.one_line, "simple")
+        return self._tabulated(escaping.one_line, "simple", "* {}")
 
     def markdown(self) -> str:
-        return self._tabulated(markup.markdown, "pipe")
-
-    def latex(self) -> str:
-        """A tabular for the booktabs package."""
-        header, *rows = (" & ".join(row) + r" \\" for row in self._shown(markup.latex))
-        align = "".join("r" if column.form else "l" for column in self.columns)
-        begin = [rf"\begin{{tabular}}{{{align}}}", r"\toprule", header, r"\midrule"]
-        return "\n".join([*begin, *rows, r"\bottomrule", r"\end{tabular}", ""])
+        return self._tabulated(escaping.markdown, "pipe", "**{}**")
 
     def csv(self) -> str:
         return csv_text([[column.title for column in self.columns], *self.rows])
 
-    def _shown(self, escape: Callable[[str], str]) -> list[list[str]]:
-        body = (
-            [c.show(cell) for c, cell in zip(self.columns, row, strict=True)] for row in self.rows
-        )
-        return [[*map(escape, row)] for row in ([c.title for c in self.columns], *body)]
-
-    def _tabulated(self, escape: Callable[[str], str], style: str) -> str:
-        header, *rows = self._shown(escape)
+    def _tabulated(self, escape: Callable[[str], str], style: str, mark: str) -> str:
+        header = [escape(column.title) for column in self.columns]
+        rows = [[*map(escape, row)] for row in self.shown()]
+        for index in self.winners:
+            rows[index][0] = mark.format(rows[index][0])
         align = ["right" if column.form else "left" for column in self.columns]
         return str(tabulate(rows, header, style, colalign=align, disable_numparse=True))
 
@@ -75,7 +77,7 @@ def csv_text(rows: Iterable[Sequence[Cell]]) -> str:
     """Numbers in full, and text that a spreadsheet will not run."""
     buffer = io.StringIO()
     csv.writer(buffer).writerows(
-        [markup.spreadsheet(cell) if isinstance(cell, str) else cell for cell in row]
+        [escaping.spreadsheet(cell) if isinstance(cell, str) else cell for cell in row]
         for row in rows
     )
     return buffer.getvalue()
