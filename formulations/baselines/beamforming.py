@@ -1,6 +1,6 @@
 """The receiver of `uniform-forcing`: minimise |m|^2 subject to |m^H g_k| >= 1, through CVXPY."""
 
-from typing import NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -33,7 +33,11 @@ class Beamforming(NamedTuple):
 class _SemidefiniteScs(Scs):
     """With its default acceleration, for one long solve."""
 
-    settings = (("eps_abs", 1e-6), ("eps_rel", 1e-6), ("linear_solver", "qdldl"))
+    settings: ClassVar[dict[str, Any]] = {
+        "eps_abs": 1e-6,
+        "eps_rel": 1e-6,
+        "linear_solver": "qdldl",
+    }
 
 
 def beamforming(problem: Problem) -> Beamforming:

@@ -23,7 +23,8 @@ def full_power_steps(problem: Problem, clock: Clock) -> Steps:
     """The alternation of `equal-bits`, with a transmit step that chooses only the phases."""
 
     def align(m: Complexes, bits: Ints) -> Complexes:
-        return np.exp(-1j * np.angle(device_gains(problem.g, m)))
+        b: Complexes = np.exp(-1j * np.angle(device_gains(problem.g, m)))
+        return b
 
     return replace(equal_bits_steps(problem, clock), transmit=align)
 

@@ -5,7 +5,7 @@ the solver up anew at every call. Here a solver that can keep its workspace does
 """
 
 import warnings
-from typing import Any
+from typing import Any, ClassVar
 
 import cvxpy as cp
 import numpy as np
@@ -125,12 +125,12 @@ class Scs(ConeSolver):
 
     name = "SCS"
     # On problems this small, MKL and Anderson acceleration cost more than they save.
-    settings = (
-        ("eps_abs", 1e-7),
-        ("eps_rel", 1e-7),
-        ("linear_solver", "qdldl"),
-        ("acceleration_lookback", 0),
-    )
+    settings: ClassVar[dict[str, Any]] = {
+        "eps_abs": 1e-7,
+        "eps_rel": 1e-7,
+        "linear_solver": "qdldl",
+        "acceleration_lookback": 0,
+    }
 
     def _call(self, data: dict[str, Any]) -> Any:
         import scs
@@ -143,7 +143,7 @@ class Scs(ConeSolver):
         cones = scs_conif.dims_to_solver_dict(data["dims"])
         with self._in_solver:
             self._workspace = scs.SCS(
-                own, cones, verbose=False, time_limit_secs=self._seconds(), **dict(self.settings)
+                own, cones, verbose=False, time_limit_secs=self._seconds(), **self.settings
             )
             return self._workspace.solve(warm_start=False)
 
