@@ -18,11 +18,6 @@ from ..clock import Clock, Stopwatch
 from ..interrupts import ctrl_c_is_ignored
 from .algorithm import StepError
 
-_NO_LICENCE = (
-    "MOSEK has no valid licence; get one (free for academic use) from mosek.com and "
-    "save it as ~/mosek/mosek.lic"
-)
-
 
 class ConeSolver:
     """Solves one parametrised CVXPY problem again and again."""
@@ -170,38 +165,6 @@ class Ecos(ConeSolver):
 
     def _took_ctrl_c(self, answer: Any) -> bool:
         return bool(answer["info"]["exitFlag"] == -4)  # ECOS_SIGINT
-
-
-class Mosek(ConeSolver):
-    """Called by CVXPY itself, which builds a task for each step. The time is MOSEK's own count."""
-
-    name = "MOSEK"
-    how_to_get = (
-        "install the extra `mosek`, and get a licence (free for academic use) from mosek.com"
-    )
-
-    @classmethod
-    def require(cls) -> None:
-        super().require()
-        import mosek
-
-        try:
-            with mosek.Env() as env:
-                env.checkoutlicense(mosek.feature.pts)
-        except mosek.Error:
-            raise UnavailableError(_NO_LICENCE) from None
-
-    def _solve(self) -> None:
-        import mosek
-
-        settings = {"MSK_DPAR_OPTIMIZER_MAX_TIME": self._seconds(), "MSK_IPAR_NUM_THREADS": 1}
-        try:
-            self._program.solve(solver=self.name, mosek_params=settings, accept_unknown=True)
-        except mosek.Error as error:  # CVXPY lets these through
-            if "license" in str(error.errno):
-                raise UnavailableError(_NO_LICENCE) from None
-            raise StepError(f"MOSEK failed on a step: {error.errno}") from error
-        self._in_solver.seconds += self._program.solver_stats.solve_time
 
 
 def _parts(matrix: Any) -> tuple[Any, ...]:

@@ -21,7 +21,8 @@ from ..interrupts import shielded
 from ..kernels.problem import Problem
 from .algorithm import Steps, run_back_end
 from .closed_form import closed_form_steps
-from .cone_solvers import Clarabel, ConeSolver, Ecos, Mosek, Scs
+from .cone_solvers import Clarabel, ConeSolver, Ecos, Scs
+from .mosek_solver import Mosek
 from .subproblems import LOG4, relaxation_terms, repaired_bits, transmit_terms
 
 
