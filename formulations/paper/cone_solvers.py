@@ -5,7 +5,7 @@ the solver up anew at every call. Here a solver that can keep its workspace does
 """
 
 import warnings
-from typing import Any
+from typing import Any, ClassVar
 
 import cvxpy as cp
 import numpy as np
@@ -17,11 +17,6 @@ from aircran import UnavailableError
 from ..clock import Clock, Stopwatch
 from ..interrupts import ctrl_c_is_ignored
 from .algorithm import StepError
-
-_NO_LICENCE = (
-    "MOSEK has no valid licence; get one (free for academic use) from mosek.com and "
-    "save it as ~/mosek/mosek.lic"
-)
 
 
 class ConeSolver:
@@ -125,12 +120,12 @@ class Scs(ConeSolver):
 
     name = "SCS"
     # On problems this small, MKL and Anderson acceleration cost more than they save.
-    settings = (
-        ("eps_abs", 1e-7),
-        ("eps_rel", 1e-7),
-        ("linear_solver", "qdldl"),
-        ("acceleration_lookback", 0),
-    )
+    settings: ClassVar[dict[str, Any]] = {
+        "eps_abs": 1e-7,
+        "eps_rel": 1e-7,
+        "linear_solver": "qdldl",
+        "acceleration_lookback": 0,
+    }
 
     def _call(self, data: dict[str, Any]) -> Any:
         import scs
@@ -143,7 +138,7 @@ class Scs(ConeSolver):
         cones = scs_conif.dims_to_solver_dict(data["dims"])
         with self._in_solver:
             self._workspace = scs.SCS(
-                own, cones, verbose=False, time_limit_secs=self._seconds(), **dict(self.settings)
+                own, cones, verbose=False, time_limit_secs=self._seconds(), **self.settings
             )
             return self._workspace.solve(warm_start=False)
 
@@ -170,38 +165,6 @@ class Ecos(ConeSolver):
 
     def _took_ctrl_c(self, answer: Any) -> bool:
         return bool(answer["info"]["exitFlag"] == -4)  # ECOS_SIGINT
-
-
-class Mosek(ConeSolver):
-    """Called by CVXPY itself, which builds a task for each step. The time is MOSEK's own count."""
-
-    name = "MOSEK"
-    how_to_get = (
-        "install the extra `mosek`, and get a licence (free for academic use) from mosek.com"
-    )
-
-    @classmethod
-    def require(cls) -> None:
-        super().require()
-        import mosek
-
-        try:
-            with mosek.Env() as env:
-                env.checkoutlicense(mosek.feature.pts)
-        except mosek.Error:
-            raise UnavailableError(_NO_LICENCE) from None
-
-    def _solve(self) -> None:
-        import mosek
-
-        settings = {"MSK_DPAR_OPTIMIZER_MAX_TIME": self._seconds(), "MSK_IPAR_NUM_THREADS": 1}
-        try:
-            self._program.solve(solver=self.name, mosek_params=settings, accept_unknown=True)
-        except mosek.Error as error:  # CVXPY lets these through
-            if "license" in str(error.errno):
-                raise UnavailableError(_NO_LICENCE) from None
-            raise StepError(f"MOSEK failed on a step: {error.errno}") from error
-        self._in_solver.seconds += self._program.solver_stats.solve_time
 
 
 def _parts(matrix: Any) -> tuple[Any, ...]:
