@@ -42,7 +42,7 @@ def inner_kernel(function: Function) -> Function:
 
 
 def pasted_kernel(function: Function) -> Function:
-    """A part of one kernel, pasted into it. Each level of real calls compiles all below it again."""
+    """A part of one kernel, pasted into it, since each level of calls compiles all below again."""
     return _compile(function, _nrt=False, inline="always")
 
 

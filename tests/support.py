@@ -93,6 +93,12 @@ AWKWARD = {
 }
 
 
+# Six devices on two antennas, where the relaxation gains by mixing receivers.
+RANK_GAP = unit_instance(
+    6 * np.array([[1, 0, 1, 1, 1, 1], [0, 1, 1, -1, 1j, -1j]]) / np.sqrt([1, 1, 2, 2, 2, 2]), [1, 1], [5, 5]
+)
+
+
 def random_transmit(rng, devices):
     """Scaled transmit scalars inside the unit disc."""
     return rng.uniform(0.1, 1, devices) * np.exp(7j * rng.random(devices))

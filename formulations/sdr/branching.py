@@ -32,14 +32,14 @@ def choose_split(layout: Layout, box: Floats, fit: Fit, has_choice: bool, target
     """None if no range can be split any further."""
     if split := _full_power_split(layout, box, fit, target) or _sum_split(layout, box):
         return split
-    missing, secants = target - fit.leaf.value, float(fit.relaxed.losses.sum())
+    missing, secants = target - fit.leaf.value, float(fit.losses.sum())
     splits, mixing = [_weight_split(box, fit)], 0.0
     if has_choice:
         bits, mixing = _bit_split(layout, box, fit)
         small = secants < max(kn("sm", 0.3) * mixing, kn("sn", 0.25) * missing)
         splits = [bits] if small else [*splits, bits]
     unexplained = kn("rk", 0.7) * missing - mixing - kn("sx", 1.5) * secants
-    if 0.0 < unexplained < kn("ax", 2) * _astray(layout, fit).sum():
+    if len(fit.gains) > 3 and 0.0 < unexplained < kn("ax", 2) * _astray(layout, fit).sum():
         return _sector_split(layout, box, fit) or _best(splits)
     return _best(splits) or _sector_split(layout, box, fit)
 
@@ -70,14 +70,14 @@ def _sum_split(layout: Layout, box: Floats) -> Split | None:
 
 def _weight_split(box: Floats, fit: Fit) -> Split | None:
     """At the device whose secant loses most."""
-    k = int(fit.relaxed.losses.argmax())
+    k = int((fit.losses if kn("pl", 1) else fit.relaxed.losses).argmax())
     low, high = box[k].tolist()
     p = kn("wp", 0.25)
     middle = 0.5 * (low**p + high**p)
     at = ((1 - kn("wm", 0.5)) * middle + kn("wm", 0.5) * fit.relaxed.weights[k] ** p) ** (1 / p)
     if not (low < at < high and high - low > NARROWEST * high and at > 1e-80):
         return None
-    return Split(k, float(at), kn("wb", 0.1) * float(fit.relaxed.losses[k]))
+    return Split(k, float(at), kn("wb", 0.1) * float(fit.losses[k]))
 
 
 def _bit_split(layout: Layout, box: Floats, fit: Fit) -> tuple[Split, float]:

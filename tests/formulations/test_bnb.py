@@ -104,3 +104,12 @@ def test_a_gap_of_zero_ends():
     solution = solve(small(0), "bnb", gap=0, time_limit=120)
     assert (solution.status, solution.stop) == ("feasible", "limit of precision")
     assert solution.gap < 1e-8
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_bnb_proves_one_device(seed):
+    rng = np.random.default_rng(seed)
+    antennas = int(rng.integers(2, 7))
+    channel = rng.standard_normal((antennas, 2)) @ [[1], [1j]] * 10 ** rng.uniform(0, 6)
+    instance = unit_instance(channel, [antennas], [rng.integers(antennas, 6 * antennas)])
+    assert solve(instance, "bnb", iterations=10**6).status == "optimal"

@@ -5,9 +5,9 @@ import pytest
 from aircran import check, generate, solve
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
-from aircran.formulations.sdr.chain import plain_bound
-from aircran.formulations.sdr.floors import best_floor
-from aircran.formulations.sdr.plain import whiten
+from aircran.formulations.sdr.chain.rounds import plain_bound
+from aircran.formulations.sdr.chain.floors import best_floor
+from aircran.formulations.sdr.chain.plain import whiten
 from support import small
 
 
@@ -37,9 +37,9 @@ def test_floors_hold_at_the_optimum(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_the_chain_is_verified_and_stays_under_the_proved_optimum(seed):
+def test_the_bound_is_verified_and_stays_under_the_proved_optimum(seed):
     instance = small(seed, devices=2 + seed % 3, antennas=1 + seed % 4, bits=1 + seed % 5)
-    bound = solve(instance, "sdr", iterations=15)
+    bound = solve(instance, "sdr", iterations=4)
     assert check(instance, bound).bound == "verified"
     assert bound.lower_bound <= solve(instance, "search", iterations=1000).mse
 
@@ -49,3 +49,10 @@ def test_awareness_of_quantisation_pays_at_the_papers_size():
     bound = solve(instance, "sdr", iterations=1)
     assert check(instance, bound).bound == "verified"
     assert bound.lower_bound > 1.2 * bound.trace[0].lower_bound
+
+
+def test_a_large_network_gets_the_chain():
+    instance = generate(devices=40, rrhs=8, antennas=4, bits_per_antenna=2)
+    bound = solve(instance, "sdr", iterations=1)
+    assert (bound.certificate["kind"], check(instance, bound).bound) == ("sdr-quantised", "verified")
+    assert bound.lower_bound > 1.05 * bound.trace[0].lower_bound

@@ -1,8 +1,11 @@
 """The dual program of one node, solved by a compiled primal-dual interior-point method.
 
-Read `program` (the data) and `solver` (the loop) first. The loop adds up three kinds of term:
-`devices` (the objective), `gains` (the matrix inequality on the gains) and `pools` (the blocks
-under the bit allocations met so far). `cuts` finds more such allocations, and `exhaustive` goes
-through them all. `probing` moves the end of a range, and `rounding` shortens the answer for a
-certificate. `dense` and `lanes` are linear algebra.
+Read `program` (the data), `workspace` (the memory), and the two ways in: `solver` bounds a node,
+and `probing` cuts off the ends of its ranges. Both begin with `starting`, step along the central
+path with `path`, and end with `rounding`.
+
+A step adds up the terms of `devices` (the objective), `margins` (the simple limits), `gains`,
+`gain_terms` and `cut_terms` (the main matrix inequality) and `pools` (blocks under the allocations
+met so far). `neighbours` finds more such allocations, and `exhaustive` goes through them all.
+`dense`, `lanes` and `simd` are linear algebra.
 """

@@ -136,7 +136,8 @@ def worst_ratio(search: Search, size: int, tolerance: float, alarm: Ints) -> tup
     rest, noise, table, found = search
     fewest, most, bits, left = table[FEWEST], table[MOST], table[BITS], table[LEFT]
     least, greatest = table[LEAST_AFTER], table[MOST_AFTER]
-    ratio, count, visited, depth = 1.0 + tolerance, 0, 0, 0 * size
+    ratio, count, visited = 1.0 + tolerance, 0, 0
+    depth = 0 * size  # not a literal, which would compile callees twice
     while depth >= 0 and ratio < np.inf:
         bits[depth] = max(bits[depth] + 1, fewest[depth], left[depth] - greatest[depth + 1])
         if bits[depth] > min(most[depth], left[depth] - least[depth + 1]):

@@ -98,7 +98,7 @@ def _push(
     accuracy: float,
     proof: Floats,
 ) -> float:
-    """Follow the path while the cut moves. Returns the best cut, and leaves its point in `proof`."""
+    """Follow the path while the cut moves. Returns the best cut, with its point in `proof`."""
     y, status, devices = work.y, work.status, work.devices
     at, best = probe.at, outer
     while probe.steps < MAX_STEPS:

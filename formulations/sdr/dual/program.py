@@ -1,14 +1,15 @@
 """The dual program of a node. docs/bounds.md derives it.
 
     maximise    sum_k min over the ends w of [psi(lambda_k, (1 - kappa) w + pi gamma_k) - mu_k w]
-    subject to  S = 1 + kappa (F - 1) + gamma mu >= 0,   G (diag(lambda) + sum_c eta_c B_c) G^H <= R.
+    subject to  S = 1 + kappa (F - 1) + gamma mu >= 0,
+                G (diag(lambda) + sum_c eta_c B_c) G^H <= R.
 
 R is I + S^(1/2) Q S^(1/2), except on a free block, whose entries are variables under
 R <= diag(1 + rho(C) S) for each allocation C of a pool. Each B_c is a cut: a quadratic form in
 one device's gain and the anchor's that is not negative within the node's sector for that device.
 
-A point y holds lambda, mu, kappa, pi, eta, and then the free blocks row by row. A Hermitian matrix is
-stood for by the real matrix Re + Im, which keeps inner products.
+A point y holds lambda, mu, kappa, pi, eta, and then the free blocks row by row. A Hermitian matrix
+is stood for by the real matrix Re + Im, which keeps inner products.
 """
 
 from typing import Any, NamedTuple, TypeAlias

@@ -71,7 +71,7 @@ def shorten(
     count, power = margins.devices, margins.power
     for i in range(count, 2 * count + 2):
         out[i] = -shortened(-y[i], digits, 0.0)  # upwards, which keeps S positive
-    measure(margins, 0 * count, out, 1.0, margins.values)
+    measure(margins, len(none.cuts), out, 1.0, margins.values)
     for n in range(len(power)):
         gross = 1.0
         for i in range(count + 1):

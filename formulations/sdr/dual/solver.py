@@ -7,10 +7,10 @@ import numpy as np
 from aircran.arrays import Floats, Ints
 
 from ...compiled import lean_kernel, pasted_kernel
-from .cuts import admit, worst_neighbour
 from .devices import dual_value, psi
 from .exhaustive import FOUND, Search, arrange, prepare, worst_ratio
 from .lanes import invert_lanes
+from .neighbours import admit, worst_neighbour
 from .path import follow, restart, step_back
 from .program import MAX_BLOCK, POOL, Aim, Blocks, Node
 from .rounding import digits_for, fix_block, safe_value, shorten
@@ -54,7 +54,8 @@ def solve(
         y[i] = node.y[i]
     for block in range(len(blocks.sizes)):
         free_block(gains, pools, blocks, block, relaxed.power, y)
-    restart(margins, devices.shares, status, aim.target < 0.0, len(blocks.cuts), aim.distance)
+    priced = y[2 * margins.devices + 1] > 0.0
+    restart(margins, devices.shares, status, priced, len(blocks.cuts), aim.distance)
     accuracy, retreat = aim.distance, 0.5 * aim.distance / aim.target
     steps = searches = visited = last = 0
     moving = True
@@ -84,8 +85,10 @@ def solve(
                 break
         if violation > 0.0:
             retreat = _give_way(work, blocks, violation, aim.target)
-    digits = digits_for(max(0.5 * excess, accuracy), aim.target, node.ranges, y)
-    return _finish(work, node, blocks, relaxed, digits), steps, visited, last
+    accuracy = max(0.5 * excess, accuracy)
+    digits = digits_for(accuracy, aim.target, node.ranges, y)
+    wanted = aim.target + excess - lost - 0.3 * accuracy
+    return _finish(work, node, blocks, relaxed, digits, wanted), steps, visited, last
 
 
 @pasted_kernel
@@ -102,23 +105,35 @@ def _give_way(work: Workspace, blocks: Blocks, violation: float, target: float) 
 
 
 @pasted_kernel
-def _finish(work: Workspace, node: Node, blocks: Blocks, relaxed: Relaxed, digits: int) -> float:
-    """Round the verified blocks and the point into the node, and return their bound."""
+def _finish(
+    work: Workspace, node: Node, blocks: Blocks, relaxed: Relaxed, digits: int, wanted: float
+) -> float:
+    """Round the verified blocks and the point into the node, and return their bound.
+
+    A nearly singular block needs more digits to keep the wanted value.
+    """
     y, trial, _, devices, margins, gains, _, _, _ = work
     for k in range(margins.devices):
         low, high, ends = devices.shares[k, 0], devices.shares[k, 1], devices.ranges[k]
         relaxed.weights[k] = mean = low * ends[0] + high * ends[1]
         secant = low * psi(y[k], ends[0])[0] + high * psi(y[k], ends[1])[0]
         relaxed.losses[k] = psi(y[k], mean)[0] - secant
-    for block in range(len(blocks.sizes)):
-        fix_block(gains, blocks, block, trial, margins.power, digits + 1)
+    for n in range(len(margins.power)):
+        relaxed.power[n] = margins.power[n]
     none = Blocks(blocks.cuts, blocks.sizes[:0], blocks.starts[:1], *blocks[3:])
-    shorten(margins, gains, none, y, digits, node.y)
+    value = -np.inf
+    for precision in range(digits, 50, 5):
+        for block in range(len(blocks.sizes)):
+            fix_block(gains, blocks, block, trial, relaxed.power, precision + 1)
+        shorten(margins, gains, none, y, precision, node.y)
+        value = safe_value(devices, node.y)
+        if value >= wanted:
+            break
     for n in range(len(margins.power)):
         relaxed.power[n] = margins.power[n]
         for a in range(MAX_BLOCK):
             node.q[n, a] = gains.q[n, a]
-    return safe_value(devices, node.y)
+    return value
 
 
 @pasted_kernel

@@ -120,61 +120,73 @@ def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
     entries, stack = MAX_BLOCK**2, (MAX_BLOCK, MAX_BLOCK, 2, POOL)
     length = padded(2 * devices + 2 + MAX_CUTS + blocks * entries) + 2 * WIDTH
     gains = Gains(
-        zeros(n, 2, k),
-        zeros(k, 2, n),
-        np.vstack((groups, np.full((n - antennas, 2), antennas))),
-        np.tile([0, max(n, k)], (max(n, k), 1)),
-        np.zeros((antennas, MAX_BLOCK), np.complex128),
-        zeros(2, n, 2, n),
-        zeros(n, 2, n),
-        zeros(2, n, 2, n),
-        zeros(n, 2, n),
-        zeros(2, n, 2, n),
-        zeros(2, n, 2, n),
-        zeros(k, 2, n),
+        g=zeros(n, 2, k),
+        adjoint=zeros(k, 2, n),
+        groups=np.vstack((groups, np.full((n - antennas, 2), antennas))),
+        everything=np.tile([0, max(n, k)], (max(n, k), 1)),
+        q=np.zeros((antennas, MAX_BLOCK), np.complex128),
+        linear=zeros(2, n, 2, n),
+        factor=zeros(n, 2, n),
+        sides=zeros(2, n, 2, n),
+        x_step=zeros(n, 2, n),
+        slopes=zeros(2, n, 2, n),
+        scratch=zeros(2, n, 2, n),
+        priced=zeros(k, 2, n),
     )
     gains.g[:antennas, :, :devices] = np.stack((g.real, g.imag), axis=1)
     gains.adjoint[:devices, :, :antennas] = np.stack((g.real.T, -g.imag.T), axis=1)
-    values, steps, *rest = np.zeros((5, devices + 3 + MAX_CUTS + antennas + WIDTH))[:, :-WIDTH]
-    powers = values[-antennas:], steps[-antennas:]
-    margins = Margins(devices, values, steps, *powers, *rest, zeros(n, j), zeros(j, n))
+    values, steps, weights, multipliers, multiplier_steps = np.zeros(
+        (5, devices + 3 + MAX_CUTS + antennas + WIDTH)
+    )[:, :-WIDTH]
+    margins = Margins(
+        devices=devices,
+        values=values,
+        value_steps=steps,
+        power=values[-antennas:],
+        power_steps=steps[-antennas:],
+        weights=weights,
+        multipliers=multipliers,
+        multiplier_steps=multiplier_steps,
+        jacobian=zeros(n, j),
+        transposed=zeros(j, n),
+    )
     margins.jacobian[:antennas, :devices] = np.abs(g) ** 2
     margins.transposed[:] = margins.jacobian.T
-    pair = (devices, 2)
-    return Workspace(
-        zeros(length),
-        zeros(length),
-        zeros(4),
-        Devices(
-            zeros(*pair), zeros(devices), zeros(1), zeros(*pair), zeros(*pair), zeros(devices, 4)
-        ),
-        margins,
-        gains,
-        Products(
-            *(
-                zeros(2, rows, 2, columns)
-                for rows, columns in ((k, n), (k, k), (k, n), (n, n), (n, n))
-            ),
-            zeros(MAX_BLOCK, 2, 2, 2, length),
-        ),
-        Pools(
-            zeros(blocks, *stack),
-            zeros(blocks, 2, *stack),
-            zeros(blocks, *stack),
-            zeros(blocks, MAX_BLOCK, POOL),
-            zeros(2, *stack),
-            zeros(entries, POOL),
-            zeros(POOL, entries),
-            zeros(entries, entries),
-        ),
-        System(
-            zeros(length),
-            zeros(length, length | WIDTH),  # an odd number of cache lines to a row
-            zeros(length),
-            zeros(n),
-            zeros(n, n),
-            zeros(j, n),
-            zeros(length, n),
-            zeros(length, j),
-        ),
+    objective = Devices(
+        ranges=zeros(devices, 2),
+        gains=zeros(devices),
+        ceiling=zeros(1),
+        shares=zeros(devices, 2),
+        share_steps=zeros(devices, 2),
+        response=zeros(devices, 4),
     )
+    products = Products(
+        g=zeros(2, k, 2, n),
+        gg=zeros(2, k, 2, k),
+        gb=zeros(2, k, 2, n),
+        b=zeros(2, n, 2, n),
+        bb=zeros(2, n, 2, n),
+        spread=zeros(MAX_BLOCK, 2, 2, 2, length),
+    )
+    pools = Pools(
+        factors=zeros(blocks, *stack),
+        sides=zeros(blocks, 2, *stack),
+        x_steps=zeros(blocks, *stack),
+        rho=zeros(blocks, MAX_BLOCK, POOL),
+        scratch=zeros(2, *stack),
+        flat_x=zeros(entries, POOL),
+        flat_y=zeros(POOL, entries),
+        pairs=zeros(entries, entries),
+    )
+    system = System(
+        gradient=zeros(length),
+        hessian=zeros(length, length | WIDTH),  # an odd number of cache lines to a row
+        step=zeros(length),
+        power_gradient=zeros(n),
+        power_hessian=zeros(n, n),
+        curved=zeros(j, n),
+        cross=zeros(length, n),
+        substituted=zeros(length, j),
+    )
+    y, trial, status = zeros(length), zeros(length), zeros(4)
+    return Workspace(y, trial, status, objective, margins, gains, products, pools, system)

@@ -5,6 +5,7 @@ first steps, and many beginnings, of many blocks, are handled at once.
 """
 
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from ..arrays import Complexes, Floats, Ints
 from .work import Work
 
-BATCH = 6000  # beginnings handled at once, which then fit in a cache
+BATCH = 12_000  # beginnings handled at once
 
 
 class Choices(NamedTuple):
@@ -55,18 +56,23 @@ def _all_definite(beginnings: _Beginnings, noise: Floats, width: Ints, work: Wor
     block, spare = block[doubtful], spare[doubtful]
     least = np.maximum(spare - width[1:].sum(axis=0)[block], 0)
     counts = np.minimum(spare, width[0, block]) - least + 1
-    ends = np.cumsum(counts)
-    for part in np.split(np.arange(len(block)), np.flatnonzero(np.diff(ends // BATCH)) + 1):
-        if part.size == 0:
-            continue
-        parent = np.repeat(np.arange(len(part)), counts[part])
-        offsets = least[part] - np.cumsum(counts[part]) + counts[part]
-        extra, owner = np.arange(len(parent)) + offsets[parent], block[part][parent]
-        corner, outer, tail = _pieces(rest.take(doubtful[part], axis=1))
-        pivots = corner[parent] + noise[0].take(owner * noise.shape[2] + extra)
-        smaller = _complement(tail.take(parent, axis=1), outer.take(parent, axis=1), pivots)
-        after = _Beginnings(smaller, owner, spare[part][parent] - extra)
-        if not ((pivots > 0).all() and _all_definite(after, noise[1:], width[1:], work)):
+    (corners, outers, tails), ends = _pieces(rest.take(doubtful, axis=1)), np.cumsum(counts)
+    cuts = np.searchsorted(ends, np.arange(BATCH, counts.sum(), BATCH)).tolist()
+    for part in (slice(*pair) for pair in pairwise([0, *cuts, len(block)]) if pair[0] < pair[1]):
+        times, corner, outer, tail = counts[part], corners[part], outers[:, part], tails[:, part]
+        extra = np.arange(times.sum()) + (least[part] - np.cumsum(times) + times).repeat(times)
+        owner, left = block[part].repeat(times), spare[part].repeat(times) - extra
+        pivots = corner.repeat(times) + noise[0].take(owner * noise.shape[2] + extra)
+        if not (pivots > 0).all():
+            return False
+        if len(noise) == 2:  # most of the work is here, where only real numbers are left
+            work.spend(len(owner))
+            last = tail[0].real.repeat(times) + noise[1].take(owner * noise.shape[2] + left)
+            definite = bool((last - outer[0].real.repeat(times) / pivots > 0).all())
+        else:
+            smaller = _complement(tail.repeat(times, axis=1), outer.repeat(times, axis=1), pivots)
+            definite = _all_definite(_Beginnings(smaller, owner, left), noise[1:], width[1:], work)
+        if not definite:
             return False
     return True
 

@@ -147,7 +147,7 @@ def _block_steps(instance: Instance, blocks: list[Block | None]) -> float:
 
 
 def _norm_steps(instance: Instance) -> float:
-    return 1000 + instance.channel.size * min(instance.channel.shape) / 50
+    return 1000 + instance.channel.size * min(instance.antenna_count, instance.device_count) / 50
 
 
 def _positive(parent: Mapping[str, Any], key: str) -> float:

@@ -30,7 +30,7 @@ def leaf_bounds(g: Complexes, tables: Tables, first: int, boxes: Boxes, blocks: 
     sizes = np.abs(slack.diagonal(axis1=1, axis2=2)) + 2 + lam @ gamma.T
     slack -= (g * lam[:, None, :]) @ g.conj().T
     _subtract_sectors(g, tables, first, boxes, slack, sizes)
-    slack[:, *np.diag_indices(len(g))] -= MARGIN * sizes
+    slack[:, range(len(g)), range(len(g))] -= MARGIN * sizes
     if not (np.isfinite(slack).all() and _definite(slack)):
         raise InputError("a leaf's multipliers exceed its noise")
 

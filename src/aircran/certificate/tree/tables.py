@@ -31,7 +31,7 @@ class Tables(NamedTuple):
 
 
 def leaf_steps(instance: Instance) -> float:
-    antennas, devices = instance.channel.shape
+    antennas, devices = instance.antenna_count, instance.device_count
     return 100 + antennas**2 * (antennas + 4 * devices) / 200
 
 

@@ -89,7 +89,7 @@ def admit(
 
 @inner_kernel
 def _same(one: Ints, other: Ints) -> bool:
-    for a in range(MAX_BLOCK):
+    for a in range(MAX_BLOCK):  # noqa: SIM110 (compiled code has no generators)
         if one[a] != other[a]:
             return False
     return True
