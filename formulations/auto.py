@@ -11,7 +11,7 @@ from .bnb.proof import prove
 from .builtin import builtin
 from .clock import Clock
 from .kernels.problem import scale, to_design
-from .sdr.campaign import Campaign
+from .sdr.campaign import FEW_DEVICES, Campaign
 from .sdr.chain.rounds import plain_bound
 from .sdr.method import KICKS, by_chain, suits_the_chain
 from .search.annealing import Search
@@ -65,6 +65,7 @@ class _Progress:
         effort = NODE_EFFORT * (self.limits.iterations or math.inf)
         self.campaign = self.campaign or Campaign(self.search, self.certified, self.limits, effort)
         self.campaign.run(clock)
+        self.certified = self.campaign.result()
         self._record(self.campaign.trace)
 
     def bnb(self, clock: Clock) -> None:
@@ -93,8 +94,8 @@ def _plan(progress: _Progress) -> Iterator[Step]:
     if devices + ANTENNA_WEIGHT * antennas <= BNB_UP_TO:
         # Either tree can be a hundred times quicker than the other, so each gets a trial.
         yield progress.glance, 0.15
-        yield progress.bnb, 0.1
-        yield progress.semidefinite_tree, 0.15
+        yield progress.bnb, 0.05 if devices <= 3 else 0.1
+        yield progress.semidefinite_tree, 0.85 if devices <= FEW_DEVICES else 0.15
         if progress.limits.iterations is None:  # which the trials have used up
             trees = [progress.semidefinite_tree, progress.bnb]
             leader, other = trees[::-1] if progress.bnb_bound >= progress.bound else trees
@@ -113,12 +114,9 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     progress = _Progress(
         start_search(scale(instance), limits.seed, clock.share(0.5)), limits, clock
     )
-    certified = None
     for step, share in _plan(progress):
         if progress.proved or clock.expired():
             break
-        if step == progress.walk and progress.campaign:  # written while there is time for it
-            certified = progress.campaign.result()
         step(clock.share(share))
     campaign = progress.campaign
     if progress.proved:
@@ -129,11 +127,10 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
         stop = ITERATION_LIMIT
     else:
         stop = (campaign.obstacle or TIME_LIMIT) if campaign else CONVERGED
-    certified = certified or (campaign.result() if campaign else progress.certified)
     return Answer(
         to_design(instance, progress.search.best),
         progress.bound,
-        certified.certificate,
+        progress.certified.certificate,
         iterations=progress.search.kicks,
         nodes=progress.nodes + (campaign.nodes if campaign else 0) or None,
         stop=stop,

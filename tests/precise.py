@@ -15,7 +15,10 @@ COLUMNS = {"tree": 2, "sectors": 7, "blocks": 80}
 
 
 def unpack(certificate, key):
-    rows, data = certificate[key]["rows"], zlib.decompress(base64.b64decode(certificate[key]["data"]))
+    rows, data = (
+        certificate[key]["rows"],
+        zlib.decompress(base64.b64decode(certificate[key]["data"])),
+    )
     doubles = np.frombuffer(data, np.uint8).reshape(8, -1).T.copy().view("<f8")
     return doubles.reshape(-1, rows).T.copy() if rows else np.zeros((0, COLUMNS[key]))
 
@@ -62,7 +65,9 @@ def _chain(instance, g, certificate):
     target, floors = mp.mpf(certificate["target"]), [mp.mpf(1)] * g.rows
     for stage in [*certificate["stages"], certificate]:
         r, start = mp.zeros(g.rows), 0
-        rrhs = zip(stage["blocks"], instance.antennas.tolist(), instance.bit_budget.tolist(), strict=True)
+        rrhs = zip(
+            stage["blocks"], instance.antennas.tolist(), instance.bit_budget.tolist(), strict=True
+        )
         for block, size, budget in rrhs:
             own = floors[start : start + size]
             matrix = mp.diag([1 + 3 * f / mp.mpf(4) ** (budget - size + 1) for f in own])
@@ -70,7 +75,9 @@ def _chain(instance, g, certificate):
                 matrix, top = _hermitian(block["matrix"]), block["top"]
                 for bits in itertools.product(range(1, top + 1), repeat=size):
                     noise = [1 + (c < top) * 3 * f / 4**c for c, f in zip(bits, own, strict=True)]
-                    if sum(bits) == min(budget, size * top) and not _semidefinite(mp.diag(noise) - matrix):
+                    if sum(bits) == min(budget, size * top) and not _semidefinite(
+                        mp.diag(noise) - matrix
+                    ):
                         return None
                 if _least_eigenvalue(matrix) <= 0:
                     return None
@@ -89,7 +96,10 @@ def _rho(bits):
 
 def _tree(instance, g, certificate):
     """For instances whose groups are their RRHs."""
-    tables = {key: unpack(certificate, key) for key in ("tree", "multipliers", "uses", "sectors", "blocks")}
+    tables = {
+        key: unpack(certificate, key)
+        for key in ("tree", "multipliers", "uses", "sectors", "blocks")
+    }
     box = [[0, top] for top in certificate["weights"]] + [[1, mp.inf]] * g.rows
     box += [[0, mp.inf]] * g.cols + [[-0.5, 0.5]] * g.cols + [[1, 60]] * g.rows
     rows, leaves, first_whole = iter(tables["tree"].tolist()), itertools.count(), len(box) - g.rows
@@ -104,10 +114,15 @@ def _tree(instance, g, certificate):
 
     steepest = [max(abs(each) ** 2 for each in g[:, k]) * 3 / 7 for k in range(g.cols)]
     if (instance.bit_budget > 60 * (instance.antennas - 1)).any():
-        bits = np.repeat(np.maximum(instance.bit_budget - 60 * (instance.antennas - 1), 1), instance.antennas)
+        bits = np.repeat(
+            np.maximum(instance.bit_budget - 60 * (instance.antennas - 1), 1), instance.antennas
+        )
         share = [_rho(c) / (1 + _rho(c)) for c in bits.tolist()]
         steepest = [max(abs(g[n, k]) ** 2 * share[n] for n in range(g.rows)) for k in range(g.cols)]
-    bound = min(below(box), *(top / each for top, each in zip(certificate["weights"], steepest, strict=True)))
+    bound = min(
+        below(box),
+        *(top / each for top, each in zip(certificate["weights"], steepest, strict=True)),
+    )
     return None if bound == -mp.inf else bound
 
 
@@ -120,8 +135,13 @@ def _leaf(instance, g, anchor, tables, leaf, box):
     if min(power) < 0 or min(lam) < 0 or pi < 0 or not 0 <= kappa <= 1:
         return -mp.inf
     q, start = mp.zeros(antennas), 0
-    for row, size, budget in zip(tables["uses"][leaf], instance.antennas.tolist(), instance.bit_budget, strict=True):
-        ranges = (range(int(low), int(min(high, budget)) + 1) for low, high in box[-antennas:][start : start + size])
+    for row, size, budget in zip(
+        tables["uses"][leaf], instance.antennas.tolist(), instance.bit_budget, strict=True
+    ):
+        ranges = (
+            range(int(low), int(min(high, budget)) + 1)
+            for low, high in box[-antennas:][start : start + size]
+        )
         allocations = [bits for bits in itertools.product(*ranges) if sum(bits) == budget]
         block = mp.diag([_rho(max(each)) for each in zip(*allocations, strict=True)])
         if row >= 0:
@@ -131,7 +151,9 @@ def _leaf(instance, g, anchor, tables, leaf, box):
         q[start : start + size, start : start + size] = block
         start += size
     prices = mp.diag(lam)
-    for _, k, chord, left, right, above, under in tables["sectors"][tables["sectors"][:, 0] == leaf].tolist():
+    for _, k, chord, left, right, above, under in tables["sectors"][
+        tables["sectors"][:, 0] == leaf
+    ].tolist():
         k = int(k)
         least, most = map(mp.mpf, box[count + antennas + k])
         low, high = (2 * mp.pi * turns for turns in box[2 * count + antennas + k])

@@ -95,7 +95,9 @@ AWKWARD = {
 
 # Six devices on two antennas, where the relaxation gains by mixing receivers.
 RANK_GAP = unit_instance(
-    6 * np.array([[1, 0, 1, 1, 1, 1], [0, 1, 1, -1, 1j, -1j]]) / np.sqrt([1, 1, 2, 2, 2, 2]), [1, 1], [5, 5]
+    6 * np.array([[1, 0, 1, 1, 1, 1], [0, 1, 1, -1, 1j, -1j]]) / np.sqrt([1, 1, 2, 2, 2, 2]),
+    [1, 1],
+    [5, 5],
 )
 
 

@@ -17,22 +17,32 @@ from aircran.arrays import Ints
 
 from .box import HIGH, Layout, root_box
 from .forecast import Subtrees, fit_subtrees
-from .knobs import k as kn
 from .relaxation import Relaxation
-from .visiting import Branch, Open, Visit, root_node
+from .visiting import Open, Visit, root_node
 
-MAX_BYTES = 5e8
-NODE_BYTES, NUMBER_BYTES = 9000, 12  # about, for a node and for each number of a cut
+MAX_BYTES = 4e8
+NODE_BYTES, NUMBER_BYTES = 12_000, 16  # about, for a node and for each number of a cut
+# Shares of the allowance: a tree is judged from the first on, and its target sinks from the second.
+JUDGED_FROM, SINKS_FROM = 0.06, 0.3
+FAR_TOO_LARGE = 1.8  # times what is left of the allowance
+
+
+class Waiting(NamedTuple):
+    bound: float
+    order: int
+    parent: int  # its place among the visited, or -1
+    node: Open
 
 
 class Visited(NamedTuple):
-    parent: int  # its place among the visited, or -1
+    parent: int
     missing: float  # from the target, before the visit
     effort: float
 
 
 class Attempt:
-    """`allowance` gives the effort that it may still spend, from what it has spent."""
+    """`least` is the finest accuracy worth having, `allowance` gives the effort that may still be
+    spent from what has been, and `subtrees` is what earlier trees have shown, if anything."""
 
     def __init__(
         self,
@@ -45,68 +55,72 @@ class Attempt:
         self.target, self._least = target, least
         self._allowance, self._subtrees = allowance, subtrees
         root = root_node(layout, root_box(layout, target))
-        self.root: Branch = root.branch
-        self.weights = root.box[layout.weights, HIGH].copy()
-        self.effort, self.stalled, self.full = 0.0, False, False
+        self.root, self.weights = root.branch, root.box[layout.weights, HIGH].copy()
+        self.effort, self.visited = 0.0, list[Visited]()
+        self.stalled = self.out_of_memory = False
         self.given_up_at: float | None = None  # the whole effort that was then expected
-        self.visited: list[Visited] = []
         self._order, self._busy = itertools.count(), dict[int, float]()
-        self._open: list[tuple[float, int, int, Open]] = [(0.0, next(self._order), -1, root)]
+        self._open = [Waiting(0.0, next(self._order), -1, root)]
         self._bytes, self._next_look = 0.0, 0.0
         self._changed = threading.Condition()
 
     @property
     def bound(self) -> float:
         with self._changed:
-            return min([self.target, *self._busy.values(), *(each[0] for each in self._open[:1])])
+            return min([self.target, *self._busy.values(), *(w.bound for w in self._open[:1])])
 
     def lower_target(self, target: float) -> None:
         with self._changed:
             self.target = min(self.target, target)
 
-    def serve(self, relaxation: Relaxation, after_visit: Callable[[Visit], None], alarm: Ints) -> None:
+    def serve(
+        self, relaxation: Relaxation, after_visit: Callable[[Visit], None], alarm: Ints
+    ) -> None:
         """Visit nodes until none is left. Several threads may do so, each with its own solver."""
         while taken := self._take(alarm):
-            _, key, parent, node = taken
-            visit, before = Visit(relaxation, node, self.target, self._least, alarm), relaxation.effort
-            sides = visit.run()
-            visited = Visited(parent, visit.target - node.bound, relaxation.effort - before)
+            visit = Visit(relaxation, taken.node, self.target, self._least, alarm)
+            before, sides = relaxation.effort, visit.run()
+            visited = Visited(taken.parent, visit.target - taken.bound, relaxation.effort - before)
             with self._changed:
-                self._enter(node, visited, sides, bool(alarm[0]))
-                if not alarm[0]:
-                    del self._busy[key]
+                self._enter(taken, visited, sides, cut_short=bool(alarm[0]))
                 self._changed.notify_all()
             after_visit(visit)
 
-    def subtrees(self) -> Subtrees | None:
-        """What this tree has shown of the effort below a node."""
+    def close(self) -> Subtrees | None:
+        """Forget the open nodes. Returns what this tree has shown of the effort below a node."""
+        self._open.clear()
         efforts = [each.effort for each in self.visited]
         for index in range(len(efforts) - 1, 0, -1):
             efforts[self.visited[index].parent] += efforts[index]
         missing = np.array([each.missing for each in self.visited])
         return fit_subtrees(missing[1:], np.array(efforts[1:]))
 
-    def _take(self, alarm: Ints) -> tuple[float, int, int, Open] | None:
+    def _take(self, alarm: Ints) -> Waiting | None:
         with self._changed:
-            while not alarm[0] and not self.given_up_at and (self._left() > 0.0 or not self.visited):
-                if self._open and self._open[0][0] < self.target:
+            while not (alarm[0] or self.given_up_at) and (self._left() > 0.0 or not self.visited):
+                if self._open and self._open[0].bound < self.target:
                     taken = heapq.heappop(self._open)
-                    self._busy[taken[1]] = taken[0]
+                    self._busy[taken.order] = taken.bound
                     return taken
                 if not self._busy:
                     break
                 self._changed.wait(0.02)
         return None
 
-    def _enter(self, node: Open, visited: Visited, sides: list[Open], cut_short: bool) -> None:
-        for each in sides:
-            heapq.heappush(self._open, (each.bound, next(self._order), len(self.visited), each))
+    def _enter(self, taken: Waiting, visited: Visited, sides: list[Open], cut_short: bool) -> None:
+        for node in sides:
+            heapq.heappush(
+                self._open, Waiting(node.bound, next(self._order), len(self.visited), node)
+            )
         self.visited.append(visited)
         self.effort += visited.effort
-        self._bytes += NODE_BYTES + NUMBER_BYTES * sum(r.proofs.size for r in node.branch.rounds)
-        reached = max(node.bound, node.branch.value)
-        if not (sides or cut_short) and reached < self.target:  # nothing can raise this node
-            self.target, self.stalled = reached, True
+        branch = taken.node.branch
+        self._bytes += NODE_BYTES + NUMBER_BYTES * sum(each.proofs.size for each in branch.rounds)
+        if cut_short:
+            return
+        del self._busy[taken.order]
+        if not sides and (reached := max(taken.bound, branch.value)) < self.target:
+            self.target, self.stalled = reached, True  # nothing can raise this node
         if self.effort >= self._next_look:
             self._steer()
 
@@ -114,30 +128,23 @@ class Attempt:
         """The effort that time, work and memory still allow."""
         by_memory = (MAX_BYTES - self._bytes) * (self.effort + 1.0) / (self._bytes + 1.0)
         allowed = self._allowance(self.effort)
-        self.full = self.full or by_memory < min(allowed, 0.3 * self.effort)
+        self.out_of_memory |= by_memory < min(allowed, self.effort)
         return min(allowed, by_memory)
 
     def _steer(self) -> None:
-        """Sink the target part of the way to one whose open nodes fit into what is left."""
         left = max(self._left(), 0.0)
         self._next_look = self.effort + max(0.1 * min(left, self.effort), 0.004 * self.effort)
         spent = self.effort / (self.effort + left)
-        if spent < kn("st0", 0.06) or len(self._open) < 8 and spent < 0.5 or not self._open:
+        if spent < JUDGED_FROM or len(self._open) < (8 if spent < 0.5 else 1):
             return
-        bounds = np.array([each[0] for each in self._open])
+        bounds = np.array([each.bound for each in self._open])
         visit = float(np.median([each.effort for each in self.visited[-200:]]))
         subtrees = self._subtrees or Subtrees(visit, 0.5 * visit / (15.0 * self._least) ** 2, 2.0)
-        low, high = float(bounds[0]), self.target
-        if kn("trace", 0):
-            print(f"   spent {spent:.2f} open {len(bounds)} T {self.target:.5f} L {low:.5f} need/left {subtrees.effort(high - bounds) / (left+1):.2f}")
-        needed = subtrees.effort(high - bounds)
-        if spent < kn("st1", 0.3):
-            if needed > kn("gu", 1.8) * left and self._subtrees:
+        needed = subtrees.effort(self.target - bounds)
+        if spent < SINKS_FROM:
+            if self._subtrees and needed > FAR_TOO_LARGE * left:
                 self.given_up_at = self.effort + needed
-            return
-        if needed * kn("cau", 1) <= left:
-            return
-        for _ in range(20):
-            middle = 0.5 * (low + high)
-            low, high = (middle, high) if subtrees.effort(middle - bounds) * kn("cau", 1) <= left else (low, middle)
-        self.target -= (kn("damp", 0.25) + kn("damp2", 0.25) * spent**3) * (self.target - low)
+        elif needed > left:
+            # Only part of the way, since a lower target also narrows the ranges faster.
+            fitting = subtrees.target_for(left, bounds, self.target)
+            self.target -= 0.25 * (1.0 + spent**3) * (self.target - fitting)

@@ -95,3 +95,10 @@ def side(layout: Layout, box: Floats, variable: int, at: float, which: int) -> F
     if whole:
         narrow(layout, part)
     return part
+
+
+def undecided(layout: Layout, box: Floats) -> list[int]:
+    """The groups that have a choice between allocations."""
+    most = np.add.reduceat(box[layout.bits, HIGH], layout.spans[:, 0])
+    groups: list[int] = np.flatnonzero(most > box[layout.sums, HIGH]).tolist()
+    return groups

@@ -10,7 +10,7 @@ from aircran.arrays import Floats
 
 from .box import HIGH, Layout
 from .dual.program import MAX_BLOCK
-from .relaxation import Block, Leaf
+from .fits import Block, Leaf
 from .sectors import KINDS
 from .visiting import Branch
 
@@ -29,7 +29,9 @@ def proved_bound(root: Branch) -> float:
     return float(values[id(root)])
 
 
-def write_certificate(layout: Layout, weights: Floats, root: Branch, bound: float) -> dict[str, Any]:
+def write_certificate(
+    layout: Layout, weights: Floats, root: Branch, bound: float
+) -> dict[str, Any]:
     """The least of the tree that proves the bound: a node ends at its first leaf that does."""
     tables = _Tables(layout)
     waiting: list[Branch | tuple[Leaf, Floats]] = [root]
@@ -40,7 +42,9 @@ def write_certificate(layout: Layout, weights: Floats, root: Branch, bound: floa
             continue
         enough = branch.value >= bound
         for records, proofs, like in branch.rounds[: branch.rounds_before_leaf if enough else None]:
-            for (variable, end, at), y in zip(records[["variable", "end", "at"]].tolist(), proofs, strict=True):
+            for (variable, end, at), y in zip(
+                records[["variable", "end", "at"]].tolist(), proofs, strict=True
+            ):
                 tables.tree.append((variable, at))
                 if end == HIGH:
                     waiting.append((like, y))
@@ -70,7 +74,11 @@ class _Tables:
         self.tree: list[tuple[float, float]] = []
         self.multipliers, self.sectors, self.blocks = list[Floats](), list[Floats](), list[Floats]()
         self.uses, self.allocations = list[list[int]](), 0
-        self._devices, self._rows, self._uses = layout.g.shape[1], dict[int, int](), dict[int, list[int]]()
+        self._devices, self._rows, self._uses = (
+            layout.g.shape[1],
+            dict[int, int](),
+            dict[int, list[int]](),
+        )
 
     def add_leaf(self, like: Leaf, y: Floats) -> None:
         fixed = 2 * self._devices + 2

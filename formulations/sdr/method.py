@@ -67,7 +67,11 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
         iterations=len(rounds) + int(min(math.ceil(campaign.effort / round_), left)),
         nodes=campaign.nodes or None,
         stop=stop,
-        trace=[first, *rounds, *(p._replace(iteration=p.iteration + len(rounds)) for p in campaign.trace)],
+        trace=[
+            first,
+            *rounds,
+            *(p._replace(iteration=p.iteration + len(rounds)) for p in campaign.trace),
+        ],
     )
 
 

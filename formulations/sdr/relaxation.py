@@ -1,19 +1,17 @@
 """One thread's solver, as the tree sees it: it fits multipliers to a box, and probes its ends."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from .box import HIGH, LOW, Layout
+from .box import HIGH, LOW, Layout, undecided
 from .dual.exhaustive import make_search
 from .dual.probing import Probes, probe_ends
 from .dual.program import LEAST_RHO, MAX_BLOCK, POOL, Aim, Blocks, Node
 from .dual.solver import Relaxed, solve
 from .dual.workspace import X, make_workspace
-from .knobs import k as kn
+from .fits import Block, Fit, Leaf
 from .sectors import KINDS, NO_CUTS, Cuts, cuts_of, first_prices
 
 MAX_FREE = 3  # blocks in one solve
@@ -24,57 +22,18 @@ ALLOCATION = 1e-3  # a partial allocation
 CALL = 2.0  # setting up a call
 
 
-class Block(NamedTuple):
-    """A group's part of Q, which is under every allocation of the box that it was fitted in."""
-
-    q: Complexes
-    plan: Ints  # each antenna's top and rank
-    allocations: int  # about how many a check of it visits
-
-
-class Leaf(NamedTuple):
-    """Multipliers that prove a bound for a box: all that a certificate needs of a fit."""
-
-    value: float
-    y: Floats  # lambda, mu, kappa, pi and eta
-    places: Ints  # of the cuts that eta prices
-    blocks: tuple[Block | None, ...]  # None stands for the diagonal at the most bits
-
-
-class Fit(NamedTuple):
-    """A leaf, with what its solve tells of the relaxation. Children share it unchanged."""
-
-    leaf: Leaf
-    q: Complexes
-    relaxed: Relaxed
-    pools: NDArray[np.int8]  # POOL x N: allocations that mattered when each block was fitted
-    uses: Floats  # the |m_n|^2 that went with each
-    gains: Floats  # each device's |u|^2
-    beside_anchor: Complexes  # and its u times the conjugate of the anchor's
-
-    @property
-    def losses(self) -> Floats:
-        """What each device would cost at its relaxed gain and weight, above what it is charged."""
-        lam, weights, gains = self.leaf.y[: len(self.gains)], self.relaxed.weights, self.gains
-        sizes, root = np.sqrt(np.maximum(gains, 0.0)), np.minimum(np.sqrt(lam * weights), 1.0)
-        full = sizes >= gains + weights
-        cost = np.where(full, (1.0 - sizes) ** 2 + weights, weights / (gains + weights + 1e-300))
-        full = weights * (1.0 + lam) ** 2 <= lam
-        psi = np.where(full, lam / (1.0 + lam) + weights, root * (2.0 - root))
-        losses: Floats = self.relaxed.losses + kn("pq", 1) * np.maximum(cost + lam * gains - psi, 0.0)
-        return losses
-
-
 class Relaxation:
     def __init__(self, layout: Layout) -> None:
         self.layout, self.effort = layout, 0.0
         groups = layout.spans[layout.group_of]
         self._work = make_workspace(layout.g, groups, min(len(layout.spans), MAX_FREE))
         self._search, self._diagonal = make_search(), np.arange(len(groups)) - groups[:, 0]
-        self._none = self._blocks(np.zeros((layout.sums.stop, 2)), NO_CUTS, [], np.zeros(0, np.int8))
+        self._none = self._blocks(
+            np.zeros((layout.sums.stop, 2)), NO_CUTS, [], np.zeros(0, np.int8)
+        )
 
     def first_fit(self, box: Floats, target: float) -> Fit:
-        """A point well inside, with each multiplier on the scale that its device and the box set."""
+        """A point well inside, with each multiplier on the scale of its device and the box."""
         (antennas, devices), gamma = self.layout.g.shape, self.layout.gamma
         fewest, most = box[self.layout.bits].T.astype(np.int64)
         mu = np.minimum(0.1 * target / (devices * box[self.layout.weights, HIGH]), 0.5)
@@ -89,19 +48,27 @@ class Relaxation:
             (fewest + shares * np.minimum(most - fewest + 1, 12)).astype(np.int8),
             np.zeros((POOL, antennas)),
             zeros,
-            zeros + 0j,
+            zeros.astype(np.complex128),
         )
 
     def fit(self, box: Floats, start: Fit, free: list[int], aim: Aim, alarm: Ints) -> Fit | None:
         """Solve with the blocks of these undecided groups free. None if that fails."""
         layout, cuts = self.layout, cuts_of(self.layout, box)
         q, blocks = self._starting_blocks(box, start, free)
-        freed = self._blocks(box, cuts, free, start.pools) if free or len(cuts.places) else self._none
-        node = Node(box[layout.powers, LOW].copy(), box[layout.weights], q, self._point(start.leaf, cuts))
+        freed = (
+            self._blocks(box, cuts, free, start.pools) if free or len(cuts.places) else self._none
+        )
+        node = Node(
+            box[layout.powers, LOW].copy(), box[layout.weights], q, self._point(start.leaf, cuts)
+        )
         count = len(node.ranges)
         most = box[layout.bits, HIGH].astype(np.int64)
-        relaxed = Relaxed(start.relaxed.power.copy(), np.empty(count), np.empty(count), np.outer(most, (1, 0)))
-        value, steps, visited, last = solve(self._work, self._search, node, freed, aim, relaxed, alarm)
+        relaxed = Relaxed(
+            start.relaxed.power.copy(), np.empty(count), np.empty(count), np.outer(most, (1, 0))
+        )
+        value, steps, visited, last = solve(
+            self._work, self._search, node, freed, aim, relaxed, alarm
+        )
         self.effort += CALL + steps * (1.0 + BLOCK_STEP * len(free)) + ALLOCATION * visited
         if value == -np.inf:
             return None
@@ -112,20 +79,24 @@ class Relaxation:
             pools[:, first:end], uses[:, first:end] = most[first:end], 0.0
             pools[:, members] = freed.pool[row, :, :size]
             uses[:, members] = np.where(np.isfinite(x[0, 0])[:, None], x.diagonal(), 0.0)
-            blocks[group] = Block(q[first:end].copy(), relaxed.plan[first:end].copy(), last // len(free))
+            blocks[group] = Block(
+                q[first:end].copy(), relaxed.plan[first:end].copy(), last // len(free)
+            )
         gram = self._work.products.gg[X, :count]
         beside = gram[:, 0, layout.anchor] - 1j * gram[:, 1, layout.anchor]
         leaf = Leaf(value, node.y, cuts.places, tuple(blocks))
         return Fit(leaf, q, relaxed, pools, uses, gram[:, 0].diagonal().copy(), beside)
 
-    def receiver(self) -> Complexes:
-        """About the leading eigenvector of the last solve's m m^H."""
+    def receiver(self) -> Complexes | None:
+        """About the leading eigenvector of the last solve's m m^H, if it left one."""
         count = len(self.layout.g)
         parts = self._work.gains.sides[X, :count, :, :count]
         x = parts[:, 0] + 1j * parts[:, 1]
-        m = x @ (x @ x[:, x.diagonal().real.argmax()])
-        result: Complexes = m * np.sqrt(x.trace().real) / np.linalg.norm(m)
-        return result
+        if not 0.0 < (trace := x.trace().real) < np.inf:
+            return None
+        x /= trace
+        m: Complexes = x @ (x @ x[:, x.diagonal().real.argmax()])
+        return m * float(np.sqrt(trace) / np.linalg.norm(m))
 
     def probe(self, box: Floats, fit: Fit, probes: Probes, aim: Aim, alarm: Ints) -> int:
         """Returns how many of the probes were made. The box is left as it is."""
@@ -176,17 +147,12 @@ class Relaxation:
             sizes[row] = size = len(chosen)
             members[row, :size] = first + chosen
             fewest[row, :size], most[row, :size] = own[chosen].T
-            budget[row] = box[layout.sums.start + group, HIGH] - own[:, HIGH].sum() + most[row].sum()
+            budget[row] = (
+                box[layout.sums.start + group, HIGH] - own[:, HIGH].sum() + most[row].sum()
+            )
             pool[row, :, :size] = pools[:, first + chosen]
             starts.append(starts[-1] + size**2)
         return Blocks(cuts.records, sizes, np.array(starts), members, fewest, most, budget, pool)
-
-
-def undecided(layout: Layout, box: Floats) -> list[int]:
-    """The groups that have a choice between allocations."""
-    most = np.add.reduceat(box[layout.bits, HIGH], layout.spans[:, 0])
-    groups: list[int] = np.flatnonzero(most > box[layout.sums, HIGH]).tolist()
-    return groups
 
 
 def _detach(q: Complexes, a: int, rho: float) -> None:

@@ -39,7 +39,15 @@ def cuts_of(layout: Layout, box: Floats) -> Cuts:
         least, most = box[layout.ratios][k].tolist()
         inverse, bulge, width = 1.0 / most, math.cos((end - start) / 2), 1.0 + least / most
         middle = cmath.exp(-0.5j * (start + end))
-        forms = {CHORD: (-bulge * inverse, -bulge * least, width * middle, width + inverse, width + least)}
+        forms = {
+            CHORD: (
+                -bulge * inverse,
+                -bulge * least,
+                width * middle,
+                width + inverse,
+                width + least,
+            )
+        }
         if end - start < 3.0:  # for half a turn, the sides are the chord
             forms[LEFT] = 0.0, 0.0, -1j * cmath.exp(-1j * start), 1.0, 1.0
             forms[RIGHT] = 0.0, 0.0, 1j * cmath.exp(-1j * end), 1.0, 1.0

@@ -7,13 +7,18 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
-from .box import HIGH, LOW, Layout, side
+from .box import HIGH, LOW, Layout, side, undecided
 from .branching import Split, choose_split
 from .dual.program import Aim
-from .knobs import k as kn
+from .fits import Fit, Leaf
 from .narrowing import Hints, Round, all_ends, narrow_ends, no_hints, promising_ends
-from .relaxation import MAX_FREE, Fit, Leaf, Relaxation, undecided
+from .relaxation import MAX_FREE, Relaxation
 from .sectors import NO_CUTS
+
+FULL_ROUNDS, MAX_ROUNDS = 4, 30  # of probes; a visit that starts afresh first probes every end
+# Shares of what is missing that a round must gain to earn another.
+GAIN, GAIN_WITH_BLOCKS, GAIN_AFRESH = 0.2, 0.5, 0.02
+NEARLY = 10.0  # times the finest accuracy: a bound this near the target has all blocks refitted
 
 
 @dataclass(slots=True)
@@ -63,33 +68,51 @@ class Visit:
         self.hints, self.choices = node.hints.inherited(), undecided(self.layout, node.box)
 
     def run(self) -> list[Open]:
-        """The two sides. None if the node is closed, cannot be split, or ran out of time."""
-        box, at_root = self.box, self.node.start is None
-        if (least_weight := float(box[self.layout.weights, LOW].min())) >= self.target:
-            y = np.zeros(2 * len(self.fit.gains) + 2)
-            self.branch.offer(Leaf(least_weight, y, NO_CUTS.places, (None,) * len(self.layout.spans)))
-            return []
-        if not self._refit(self.choices if at_root or kn("all", 0) else [*self.node.stale]):
-            return []
-        for round_ in range(kn("maxr", 30)):
+        """The two sides, or none if the node is closed, cannot be split, or ran out of time."""
+        afresh = self.node.start is None
+        still_open = (
+            self._has_full_power()
+            and self._refit(self.choices if afresh else [*self.node.stale])
+            and self._narrow_while_it_pays(afresh)
+            and self._has_full_power()
+        )
+        # Blocks that were fitted further up have gone stale, and new ones may close the node.
+        if (
+            still_open
+            and self.choices
+            and not afresh
+            and self._aim().distance < NEARLY * self.least
+        ):
+            still_open = self._refit(self.choices)
+        return self._sides() if still_open else []
+
+    def _has_full_power(self) -> bool:
+        """False if every device's weight is too high for full power. That needs no multipliers."""
+        if (weight := float(self.box[self.layout.weights, LOW].min())) < self.target:
+            return True
+        zeros, no_blocks = np.zeros(2 * len(self.fit.gains) + 2), (None,) * len(self.layout.spans)
+        self.branch.offer(Leaf(weight, zeros, NO_CUTS.places, no_blocks))
+        return False
+
+    def _narrow_while_it_pays(self, afresh: bool) -> bool:
+        """False once the visit is over."""
+        enough = GAIN_AFRESH if afresh else GAIN_WITH_BLOCKS if self.choices else GAIN
+        for done in range(MAX_ROUNDS):
             before = self.fit.leaf.value
-            missing = min(self.target - before, max(kn("boot", 1) * before, self.least))
-            if at_root and round_ < kn("rr", 4):
+            # A bound far under the target grows by factors, so it is measured against itself.
+            missing = min(self.target - before, max(before, self.least))
+            if afresh and done < FULL_ROUNDS:
                 ends = all_ends(self.layout)
-            elif self.fit.relaxed.losses.sum() < kn("need", 0.5) * missing:
-                break
             else:
                 ends = promising_ends(self.fit, self.hints, missing, bool(self.choices))
-            if len(ends) == 0:
+                if len(ends) == 0 or self.fit.relaxed.losses.sum() < 0.5 * missing:
+                    break
+            if not (self._narrow(ends) and self._refit(self.choices if afresh else [])):
+                return False
+            more_to_come = afresh and done + 1 < FULL_ROUNDS
+            if self.fit.leaf.value - before < enough * missing and not more_to_come:
                 break
-            if not (self._narrow(ends) and self._refit(self.choices if at_root else [])):
-                return []
-            gain = (self.fit.leaf.value - before) / missing
-            if gain < (kn("rg", 0.02) if at_root else kn("ngb", 0.5) if self.choices else kn("ng", 0.2)) and not (at_root and round_ < kn("rr", 4) - 1):
-                break
-        if self.choices and not at_root and self.target - self.fit.leaf.value < kn("near", .2) * self.least * 50 and not self._refit(self.choices):
-            return []
-        return self._sides()
+        return True
 
     def _aim(self) -> Aim:
         return Aim(self.target, max(self.target - self.fit.leaf.value, self.least), self.least)
@@ -104,7 +127,9 @@ class Visit:
             if (fit is None or fit.leaf.value < worst) and not self.alarm[0]:  # a poor start
                 self.fit = self.relaxation.first_fit(self.box, self.target)
                 self.hints = no_hints(self.layout)
-                fit = self.relaxation.fit(self.box, self.fit, self.choices[:MAX_FREE], self._aim(), self.alarm)
+                fit = self.relaxation.fit(
+                    self.box, self.fit, self.choices[:MAX_FREE], self._aim(), self.alarm
+                )
             if fit is None:
                 return False
             self.fit = fit
@@ -115,7 +140,9 @@ class Visit:
 
     def _narrow(self, ends: Ints) -> bool:
         """False if the last probe cut off all that was left."""
-        made = narrow_ends(self.relaxation, self.box, self.fit, self.hints, ends, self._aim(), self.alarm)
+        made = narrow_ends(
+            self.relaxation, self.box, self.fit, self.hints, ends, self._aim(), self.alarm
+        )
         weights = self.box[self.layout.weights]
         if (weights[:, LOW] < weights[:, HIGH]).all():
             self.branch.rounds.append(made)
@@ -136,7 +163,7 @@ class Visit:
             changed = (part[layout.bits] != box[layout.bits]).any(axis=1)
             stale = {*layout.group_of[changed].tolist()}
             stale |= {*np.flatnonzero(part[layout.sums, HIGH] != box[layout.sums, HIGH]).tolist()}
-            if split.rescales and bound < kn("lost", 0.25) * self.target:
+            if split.rescales and bound < 0.25 * self.target:
                 sides.append(Open(below, part, bound, None, no_hints(layout), ()))
             else:
                 sides.append(Open(below, part, bound, self.fit, self.hints, tuple(sorted(stale))))

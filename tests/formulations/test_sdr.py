@@ -5,9 +5,9 @@ import pytest
 from aircran import check, generate, solve
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
-from aircran.formulations.sdr.chain.rounds import plain_bound
 from aircran.formulations.sdr.chain.floors import best_floor
 from aircran.formulations.sdr.chain.plain import whiten
+from aircran.formulations.sdr.chain.rounds import plain_bound
 from support import small
 
 
@@ -54,5 +54,8 @@ def test_awareness_of_quantisation_pays_at_the_papers_size():
 def test_a_large_network_gets_the_chain():
     instance = generate(devices=40, rrhs=8, antennas=4, bits_per_antenna=2)
     bound = solve(instance, "sdr", iterations=1)
-    assert (bound.certificate["kind"], check(instance, bound).bound) == ("sdr-quantised", "verified")
+    assert (bound.certificate["kind"], check(instance, bound).bound) == (
+        "sdr-quantised",
+        "verified",
+    )
     assert bound.lower_bound > 1.05 * bound.trace[0].lower_bound

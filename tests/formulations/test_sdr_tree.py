@@ -33,7 +33,9 @@ CASES = {
 
 def grown(instance, target, effort):
     layout = make_layout(scale(instance), anchor=0)
-    attempt = Attempt(layout, target, 1e-3 * target, lambda spent: math.inf if spent < effort else 0, None)
+    attempt = Attempt(
+        layout, target, 1e-3 * target, lambda spent: math.inf if spent < effort else 0, None
+    )
     attempt.serve(Relaxation(layout), lambda visit: None, np.zeros(1, np.int64))
     return layout, attempt
 
@@ -50,7 +52,9 @@ def designs_near(instance, best, rng):
         rho, power = 3 * 0.25**bits, 1 + np.abs(g) ** 2 @ np.abs(b) ** 2
         m = np.linalg.solve((g * b) @ (g * b).conj().T + np.diag(1 + rho * power), g @ b)
         m = m * np.exp(0.3 * spread * (rng.standard_normal((2, len(m))).T @ [1, 1j]))
-        design = replace(best, transmit=b * np.sqrt(instance.power_w), receive=m / noise**0.5, bits=bits)
+        design = replace(
+            best, transmit=b * np.sqrt(instance.power_w), receive=m / noise**0.5, bits=bits
+        )
         relative = (m.conj() @ g) / (m.conj() @ g[:, 0])
         weights = (rho * np.abs(m) ** 2) @ np.abs(g) ** 2
         parts = weights, power, np.abs(relative), np.angle(relative) / (2 * np.pi), bits
@@ -74,7 +78,9 @@ def test_every_range_and_leaf_holds_every_design_under_the_target(name):
             for variable, end, at, *_ in (cut for each in branch.rounds for cut in each.records):
                 assert values[variable] <= at if end else values[variable] >= at
             assert branch.value <= mse
-            branch = branch.split and branch.sides[int(values[branch.split.variable] > branch.split.at)]
+            branch = (
+                branch.split and branch.sides[int(values[branch.split.variable] > branch.split.at)]
+            )
     assert tested > 30
 
 
@@ -105,7 +111,12 @@ def test_more_work_gives_a_better_bound_and_a_gap_stops_it():
 
 @pytest.mark.parametrize(
     "instance",
-    [small(3, devices=6, bits=1), small(6, power_dbm=110), small(7, rrhs=1, antennas=3, power_dbm=80), RANK_GAP],
+    [
+        small(3, devices=6, bits=1),
+        small(6, power_dbm=110),
+        small(7, rrhs=1, antennas=3, power_dbm=80),
+        RANK_GAP,
+    ],
     ids=["six at one bit", "loud", "loud with one block", "rank gap"],
 )
 def test_it_proves_where_quantisation_drowns_thermal_noise_or_receivers_mix(instance):

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from precise import precise_bound
 
 from aircran import Design, InputError, Solution, check, generate, solve
 from aircran.certificate.allocations import Choices, under_every_allocation
@@ -16,12 +17,15 @@ from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.sdr.chain.rounds import plain_bound, stronger_bounds
 from aircran.io.native import save
-from precise import precise_bound
 from support import small, unit_instance
 
 
 def verdict_on(instance, certificate, **options):
-    return check(instance, Solution(instance.name, "", "bound", lower_bound=0.0, certificate=certificate), **options)
+    return check(
+        instance,
+        Solution(instance.name, "", "bound", lower_bound=0.0, certificate=certificate),
+        **options,
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -76,7 +80,9 @@ def forge(certificate, rng):
     """One to three changes, with factors from the whole range of doubles."""
 
     def scaled(values):
-        exponent = rng.choice([rng.uniform(-324, 308), rng.uniform(-20, 20), rng.uniform(-1, 1), -323.3])
+        exponent = rng.choice(
+            [rng.uniform(-324, 308), rng.uniform(-20, 20), rng.uniform(-1, 1), -323.3]
+        )
         with np.errstate(all="ignore"):
             return np.nan_to_num(np.array(values) * 10.0**exponent).tolist()
 
@@ -100,7 +106,10 @@ def forge(certificate, rng):
             root = rng.standard_normal((3, 2)) + 1j * rng.standard_normal((3, 2))
             nearly_singular = 0.05 * root @ root.conj().T + 10 ** rng.uniform(-19, -8) * np.eye(3)
             flat = nearly_singular.real + nearly_singular.imag
-            holder["blocks"][0] = {"top": 4, "matrix": scaled(flat) if change == 5 else flat.tolist()}
+            holder["blocks"][0] = {
+                "top": 4,
+                "matrix": scaled(flat) if change == 5 else flat.tolist(),
+            }
     return forged
 
 
@@ -147,7 +156,9 @@ def test_too_much_work_is_refused_before_any_is_done(tmp_path, capsys, monkeypat
         patched.setattr(Work, "spend", None)
         assert "--work-limit" in verdict_on(instance, long).problems[0]
     save(instance, tmp_path / "i.json")
-    save(Solution(instance.name, "", "bound", lower_bound=0.0, certificate=long), tmp_path / "s.json")
+    save(
+        Solution(instance.name, "", "bound", lower_bound=0.0, certificate=long), tmp_path / "s.json"
+    )
     files = [str(tmp_path / "i.json"), str(tmp_path / "s.json")]
     assert (main(["check", *files]), main(["check", *files, "--work-limit", "5"])) == (1, 0)
     assert "verified by its certificate" in capsys.readouterr().out

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from precise import pack, precise_bound, unpack
 
 from aircran import check, solve
-from precise import pack, precise_bound, unpack
 from support import RANK_GAP, small
 
 TABLES = ("tree", "multipliers", "uses", "sectors", "blocks")
@@ -46,7 +46,9 @@ def test_a_missing_leaf_is_refused(proved):
         split = np.flatnonzero(tree[: leaves[leaf], 0] >= 0)[-1]
         shorter = np.delete(tree, [split, leaves[leaf]], 0)
         assert (with_tables(proved, tree=shorter, **fewer).certified or 0) <= proved[1]
-    unfinished = np.vstack((tree[:-1], [[3 * instance.device_count + instance.antenna_count - 1, 0.0]]))
+    unfinished = np.vstack(
+        (tree[:-1], [[3 * instance.device_count + instance.antenna_count - 1, 0.0]])
+    )
     assert not with_tables(proved, tree=unfinished).ok
 
 
@@ -56,12 +58,17 @@ def test_claiming_more_is_refused(proved):
     multipliers[:, : instance.device_count] *= 1.1
     assert "exceed its noise" in repr(with_tables(proved, multipliers=multipliers))
 
-    cuts = np.flatnonzero((tree[:-1, 0] >= 0) & (tree[:-1, 0] < instance.device_count) & (tree[1:, 0] < 0))
+    cuts = np.flatnonzero(
+        (tree[:-1, 0] >= 0) & (tree[:-1, 0] < instance.device_count) & (tree[1:, 0] < 0)
+    )
     tree[cuts, 1] *= 1.5  # the leaf under each of these splits takes more of the range
     assert with_tables(proved, tree=tree).bound != "verified"
 
     narrower = {"weights": [1e-9 * each for each in solution.certificate["weights"]]}
-    assert check(instance, replace(solution, certificate=solution.certificate | narrower)).bound != "verified"
+    assert (
+        check(instance, replace(solution, certificate=solution.certificate | narrower)).bound
+        != "verified"
+    )
     if len(blocks):
         blocks[:, 16::9] += 0.01
         assert "exceeds the noise" in repr(with_tables(proved, blocks=blocks))
@@ -71,12 +78,14 @@ def test_claiming_more_is_refused(proved):
 
 
 def test_no_forgery_proves_more_than_the_optimum(proved):
-    (instance, optimum, solution), rng, accepted = proved, np.random.default_rng(1), 0
+    (_, optimum, solution), rng, accepted = proved, np.random.default_rng(1), 0
     for _ in range(150):
         key = rng.choice([key for key in TABLES if solution.certificate[key]["rows"]])
         table = unpack(solution.certificate, key)
         rows = rng.integers(len(table), size=rng.choice([1, len(table)]))
-        exponent = rng.choice([rng.uniform(-324, 308), rng.uniform(-3, 3), rng.uniform(-0.01, 0.01)])
+        exponent = rng.choice(
+            [rng.uniform(-324, 308), rng.uniform(-3, 3), rng.uniform(-0.01, 0.01)]
+        )
         with np.errstate(all="ignore"):
             if rng.random() < 0.15:
                 table[rows] = table[rng.permutation(rows)[::-1]]

@@ -1,0 +1,51 @@
+"""What a solve gives: multipliers that prove a bound, and what they tell of the relaxation."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aircran.arrays import Complexes, Floats, Ints
+
+from .dual.solver import Relaxed
+
+
+class Block(NamedTuple):
+    """A group's part of Q, which is under every allocation of the box that it was fitted in."""
+
+    q: Complexes
+    plan: Ints  # each antenna's top and rank
+    allocations: int  # about how many a check of it visits
+
+
+class Leaf(NamedTuple):
+    """Multipliers that prove a bound for a box: all that a certificate needs of a fit."""
+
+    value: float
+    y: Floats  # lambda, mu, kappa, pi and eta
+    places: Ints  # of the cuts that eta prices
+    blocks: tuple[Block | None, ...]  # None stands for the diagonal at the most bits
+
+
+class Fit(NamedTuple):
+    """A leaf, with what its solve tells of the relaxation. Children share it unchanged."""
+
+    leaf: Leaf
+    q: Complexes
+    relaxed: Relaxed
+    pools: NDArray[np.int8]  # POOL x N: allocations that mattered when each block was fitted
+    uses: Floats  # the |m_n|^2 that went with each
+    gains: Floats  # each device's |u|^2
+    beside_anchor: Complexes  # and its u times the conjugate of the anchor's
+
+    @property
+    def losses(self) -> Floats:
+        """What each device would cost at its relaxed gain and weight, above what it is charged."""
+        lam, weights, gains = self.leaf.y[: len(self.gains)], self.relaxed.weights, self.gains
+        sizes, root = np.sqrt(np.maximum(gains, 0.0)), np.minimum(np.sqrt(lam * weights), 1.0)
+        full = sizes >= gains + weights
+        cost = np.where(full, (1.0 - sizes) ** 2 + weights, weights / (gains + weights + 1e-300))
+        full = weights * (1.0 + lam) ** 2 <= lam
+        psi = np.where(full, lam / (1.0 + lam) + weights, root * (2.0 - root))
+        losses: Floats = self.relaxed.losses + np.maximum(cost + lam * gains - psi, 0.0)
+        return losses
