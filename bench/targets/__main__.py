@@ -5,14 +5,17 @@
 
 import sys
 
-from . import exact, heuristics, overheads
+from . import bounds, exact, heuristics, overheads
 
 TARGETS = {
     "steps": heuristics.steps,
     "search": heuristics.search,
     "starts": heuristics.starts,
     "large": heuristics.large,
-    "sdr": heuristics.sdr,
+    "gaps": bounds.gaps,
+    "default-gaps": bounds.default_gaps,
+    "few-devices": bounds.few_devices,
+    "tree-threads": bounds.tree_threads,
     "frontier": exact.frontier,
     "scip": exact.scip,
     "threads": exact.threads,

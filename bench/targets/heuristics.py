@@ -1,4 +1,4 @@
-"""The paper's scheme, `search` and `sdr`."""
+"""The paper's scheme and `search`, and both with `sdr` on large networks."""
 
 import tempfile
 from pathlib import Path
@@ -117,27 +117,3 @@ def large() -> None:
             gap,
             peaks[1],
         )
-
-
-def sdr() -> None:
-    row(
-        "bits",
-        "plain: median gap %",
-        "worst s",
-        "chain: median gap %",
-        "worst gap %",
-        "median s",
-        "worst s",
-    )
-    for bits, count in ((2, 11), (4, 11), (6, 5)):
-        table = []
-        for case in fresh(count, bits_per_antenna=bits):
-            best, bound = (
-                solved(case, "search", time_limit=1.0).mse,
-                solved(case, "sdr", time_limit=60.0),
-            )
-            plain = bound.trace[0]
-            gaps = 100 * (1 - np.array([plain.lower_bound, bound.lower_bound]) / best)
-            table.append([gaps[0], plain.seconds, gaps[1], bound.seconds])
-        middle, worst = np.median(table, axis=0), np.max(table, axis=0)
-        row(bits, middle[0], worst[1], middle[2], worst[2], middle[3], worst[3])

@@ -24,6 +24,7 @@ MAX_BYTES = 4e8
 NODE_BYTES, NUMBER_BYTES = 12_000, 16  # about, for a node and for each number of a cut
 # Shares of the allowance: a tree is judged from the first on, and its target sinks from the second.
 JUDGED_FROM, SINKS_FROM = 0.06, 0.3
+SINKS_BLIND_FROM = 0.75  # the same, where no earlier tree has shown what to expect
 FAR_TOO_LARGE = 1.8  # times what is left of the allowance
 
 
@@ -144,7 +145,7 @@ class Attempt:
         if spent < SINKS_FROM:
             if self._subtrees and needed > FAR_TOO_LARGE * left:
                 self.given_up_at = self.effort + needed
-        elif needed > left:
+        elif needed > left and (self._subtrees or spent > SINKS_BLIND_FROM):
             # Only part of the way, since a lower target also narrows the ranges faster.
             fitting = subtrees.target_for(left, bounds, self.target)
             self.target -= 0.25 * (1.0 + spent**3) * (self.target - fitting)
