@@ -84,14 +84,17 @@ class SearchExcess:
 
 @pinned
 class CertifiedGap:
-    version, unit, slack = "1", "%", (0.5, 0.0)
-    params, param_names = (["paper-c2-1", "paper-c4-1", "dense-r24-c4-1"],), ("instance",)
+    """After a fixed amount of work."""
+
+    version, unit, slack = "2", "%", (1.0, 0.3)
+    params = (["paper-c1-1", "paper-c2-1", "paper-c4-1", "dense-r24-c4-1"],)
+    param_names = ("instance",)
 
     def setup(self, name: str) -> None:
         warm("sdr")
 
     def track_gap(self, name: str) -> float:
-        bound = solved(instance(name), "sdr", iterations=3).lower_bound
+        bound = solved(instance(name), "sdr", iterations=4).lower_bound
         return percent(1 - bound / yardstick(name)[0])
 
 

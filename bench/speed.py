@@ -131,9 +131,9 @@ class Scaling(_Timed):
 
 @pinned
 class FixedWork(_Timed):
-    """1000 kicks, one round of the chain, and 1000 nodes, at the paper's size."""
+    """1000 kicks, one round of `sdr`, and 1000 nodes of `bnb`, at the paper's size."""
 
-    version, param_names, params = "1", ("method",), (["search", "sdr", "bnb"],)
+    version, param_names, params = "2", ("method",), (["search", "sdr", "bnb"],)
 
     def setup(self, method: str) -> None:
         warm(method)
@@ -141,6 +141,23 @@ class FixedWork(_Timed):
 
     def time_iterations(self, method: str) -> None:
         solved(self.case, method, iterations=1 if method == "sdr" else 1000)
+
+
+@pinned
+class TreeSpeed:
+    """Of the semidefinite tree. Unlike every other figure, higher is better."""
+
+    version, unit = "1", "nodes per second"
+    params, param_names = (["paper-c2-1", "paper-c4-2", "dense-r24-c2-1"],), ("instance",)
+
+    def setup(self, name: str) -> None:
+        warm("sdr")
+        if solved(instance("paper-c2-1"), "sdr", iterations=1).nodes is None:
+            raise NotImplementedError("this commit has no tree")
+
+    def track_nodes_per_second(self, name: str) -> float:
+        run = solved(instance(name), "sdr", iterations=8)
+        return run.nodes / run.seconds
 
 
 @pinned

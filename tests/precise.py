@@ -47,7 +47,7 @@ def _hermitian(flat):
 
 
 def _least_eigenvalue(matrix):
-    return min(mp.eighe(matrix, eigenvalues_only=True))
+    return min(mp.eighe(matrix, eigvals_only=True))
 
 
 def _semidefinite(matrix):

@@ -40,7 +40,8 @@ def choose_split(
     secants, mixing = losses.sum(), mixing_gain(layout, box, fit) if has_choice else 0.0
     unexplained = 0.7 * missing - mixing - 1.5 * secants
     # Up to three devices, mixing receivers gains nothing once the other ranges are narrow.
-    mixes = len(losses) > 3 and 0.0 < unexplained < 2.0 * _astray(layout, fit).sum()
+    mixes = len(losses) > 3 and unexplained > 0.0
+    mixes = mixes and _astray(layout, fit).sum() > min(0.5 * unexplained, 2.0 * secants)
     if mixes and (split := _sector_split(layout, box, fit)):
         return split
     split = _weight_split(box, fit)

@@ -16,6 +16,7 @@ from .chain.rounds import CHAINS, ROUNDS, Bound, plain_bound, stronger_bounds
 
 ROUND_PER_ENTRY, ROUND = 14.0, 5000.0  # effort of the tree that counts as one iteration, at most
 KICKS = 15  # for each entry of the channel, in which a search settles up to the paper's size
+KICKS_PER_EFFORT = 0.02  # under a limit on iterations, which gives the search about a tenth
 CHAIN_FROM = 70  # devices plus antennas from which the chain is quicker than the root of a tree
 
 
@@ -50,7 +51,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
         bound, rounds = by_chain(problem, bound, search.best.mse, limits, clock)
         left = 0 if limits.iterations else left  # the root of such a tree is many rounds
     else:
-        kicks = min(KICKS * problem.g.size, 0.02 * left * round_)
+        kicks = math.ceil(min(KICKS * problem.g.size, KICKS_PER_EFFORT * left * round_))
         clock.share(0.1).watch(partial(search.run, kicks))
     campaign = Campaign(search, bound, limits, left * round_)
     campaign.run(clock)

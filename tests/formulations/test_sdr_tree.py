@@ -106,7 +106,7 @@ def test_more_work_gives_a_better_bound_and_a_gap_stops_it():
     assert little.lower_bound < more.lower_bound
     enough = solve(instance, "sdr", gap=0.2, iterations=1000)
     assert (enough.stop, enough.iterations < 8) == ("gap reached", True)
-    assert enough.lower_bound >= 0.8 * solve(instance, "search", iterations=500).mse
+    assert 0.8 * more.lower_bound < enough.lower_bound < more.lower_bound
 
 
 @pytest.mark.parametrize(

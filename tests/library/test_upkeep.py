@@ -72,3 +72,24 @@ def test_false_submissions_are_rejected_whole(library, submit):
         result = submit(false)
         assert (result.code, words in result.err) == (1, True)
     assert read_record(path).solution.mse == before
+
+
+def test_a_certificate_too_large_to_ship_leaves_its_bound_and_a_command(
+    library, submit, monkeypatch
+):
+    path = library / "own/own-1.json"
+    weak = solve(load(path), "auto", gap=0.99, iterations=100)
+    strong = solve(load(path), "sdr", gap=0.1, iterations=1000)
+    assert submit(weak).code == 0
+    with monkeypatch.context() as patched:
+        patched.setattr("aircran.library.submission.SHIPPED_BYTES", 100)
+        assert "too large to ship" in submit(strong).out
+    record = read_record(path)
+    assert record.solution.certificate == weak.certificate
+    assert record.solution.lower_bound == pytest.approx(strong.lower_bound)
+    assert (record.bound_by, record.remake.split()[:3]) == (
+        "verified when recorded",
+        ["aircran", "solve", "own-1"],
+    )
+    assert submit(strong).code == 0
+    assert (read_record(path).bound_by, read_record(path).remake) == ("certificate", None)

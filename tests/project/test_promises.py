@@ -58,6 +58,12 @@ def test_version_1_files_open_whole(suffix):
     assert solution.trace[-1].lower_bound == solution.lower_bound
 
 
+def test_a_stored_tree_still_proves_its_bound():
+    solution = load_solution(HERE / "version1-tree/solution.json")
+    verdict = check(load(HERE / "version1-tree/instance.json"), solution)
+    assert (verdict.bound, solution.certificate["kind"]) == ("verified", "sdr-tree")
+
+
 def test_a_version_1_store_opens_reports_and_resumes(tmp_path):
     shutil.copy(HERE / "version1/results.sqlite", tmp_path)
     study = read_study(tmp_path)

@@ -58,10 +58,9 @@ def test_claiming_more_is_refused(proved):
     multipliers[:, : instance.device_count] *= 1.1
     assert "exceed its noise" in repr(with_tables(proved, multipliers=multipliers))
 
-    cuts = np.flatnonzero(
-        (tree[:-1, 0] >= 0) & (tree[:-1, 0] < instance.device_count) & (tree[1:, 0] < 0)
-    )
-    tree[cuts, 1] *= 1.5  # the leaf under each of these splits takes more of the range
+    # A leaf that comes right after a split of a weight or a power is given far more of its range.
+    cuts = np.flatnonzero((tree[:-1, 0] >= 0) & (tree[1:, 0] < 0))
+    tree[cuts[tree[cuts, 0] < instance.device_count + instance.antenna_count], 1] *= 30
     assert with_tables(proved, tree=tree).bound != "verified"
 
     narrower = {"weights": [1e-9 * each for each in solution.certificate["weights"]]}

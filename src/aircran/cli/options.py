@@ -85,6 +85,16 @@ def workers_from(args: argparse.Namespace) -> dict[str, Any]:
     return {"jobs": args.jobs, "scheduler": args.scheduler, "fresh": args.fresh, "progress": True}
 
 
+def add_work_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--work-limit",
+        type=float,
+        default=1.0,
+        metavar="X",
+        help="let a certificate ask for X times the default work, which is some minutes",
+    )
+
+
 def add_library(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--library", metavar="DIR", help="a copy of the library (default: the installed one)"

@@ -71,7 +71,9 @@ def generated_files(root: Path) -> dict[Path, str]:
     rows = baseline(root)
     parts = [
         "# Baseline\n\nGenerated from the best-known solutions by `aircran submit`. A bound by "
-        "`certificate` is verified by `aircran check`; any other rests on the method named.\n"
+        "`certificate` is verified by `aircran check`. One that was `verified when recorded` had "
+        "a certificate too large to ship, and its record has the command that makes one again. "
+        "Any other rests on the method named.\n"
     ]
     for suite in suites(root):
         own = [row for row in rows if row["suite"] == suite]

@@ -9,7 +9,7 @@ from ..io.reading import decode, read_bytes
 from ..io.writing import write_text
 from .baseline import generated_files, write_tables
 from .catalog import ROOT, instance_paths, suites
-from .records import read_record
+from .records import SHIPPED, read_record
 from .specs import specified
 
 CHECKSUMS = "checksums.txt"
@@ -54,7 +54,7 @@ def record_problems(path: Path) -> list[str]:
         return [f"{instance.name}: lacks a best-known design or a bound"]
     verdict = check(instance, record.solution)
     problems = [*verdict.problems]
-    if record.bounds.get("certificate", 0.0) > (verdict.certified or 0.0) * (1 + TOLERANCE):
+    if record.bounds.get(SHIPPED, 0.0) > (verdict.certified or 0.0) * (1 + TOLERANCE):
         problems.append("its certificate does not prove the bound recorded for it")
     if record.solution.lower_bound != max(record.bounds.values(), default=None):
         problems.append("its lower bound is not the best of its methods' bounds")

@@ -13,13 +13,20 @@ from ..method import DEFAULT_GAP
 from ..solution import Solution, within_gap
 from .catalog import ROOT, instance_paths
 
+# Keys of a record's bounds that name no method.
+SHIPPED, NOT_SHIPPED = "certificate", "verified when recorded"
+
 
 @dataclass(frozen=True)
 class Record:
-    """`solution` has the best design, the best bound and the best certificate, from any methods."""
+    """`solution` has the best design, the best bound and the best certificate, from any methods.
+
+    `remake` is the command for a certificate of the bound NOT_SHIPPED, if there is one.
+    """
 
     solution: Solution
     bounds: Mapping[str, float]
+    remake: str | None = None
 
     @property
     def standing(self) -> str:
@@ -48,11 +55,14 @@ def read_record(instance_path: Path) -> Record | None:
         solution, bounds = solution_from(document), document.get("bounds", {})
         if not isinstance(bounds, dict):
             raise InputError("bounds must be an object from method to bound")
-        return Record(solution, {method: number("a bound", v) for method, v in bounds.items()})
+        bounds = {method: number("a bound", v) for method, v in bounds.items()}
+        return Record(solution, bounds, document.get("remake"))
 
 
 def write_record(instance_path: Path, record: Record) -> None:
     document = solution_document(record.solution) | {"bounds": dict(record.bounds)}
+    if record.remake:
+        document["remake"] = record.remake
     write_json(record_path(instance_path), document)
 
 

@@ -2,29 +2,36 @@
 
 import hashlib
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock
 
 from ..checker import Verdict, check
 from ..errors import InputError
+from ..instance import Instance
 from ..io.native import load_instance
+from ..io.writing import to_json
 from ..method import DEFAULT_GAP
-from ..solution import Solution, within_gap
+from ..solution import Solution, relative_gap, within_gap
 from .baseline import write_tables
 from .catalog import ROOT, instance_paths
-from .records import Record, read_record, write_record
+from .records import NOT_SHIPPED, SHIPPED, Record, read_record, write_record
 
 LEAST_GAIN = 1e-7  # relative; less is the noise of a local optimiser, not a record
+# The largest certificate that ships, and the most allocations that it may have a check visit.
+SHIPPED_BYTES, SHIPPED_ALLOCATIONS = 100_000, 3e6
 
 
 class RejectedError(ValueError):
     """A submission failed the check, or contradicts the record."""
 
 
-def submit(solutions: Iterable[Solution], root: Path = ROOT, trust: bool = False) -> list[str]:
+def submit(
+    solutions: Iterable[Solution], root: Path = ROOT, trust: bool = False, work_limit: float = 1.0
+) -> list[str]:
     """Check solutions, record what improves, and return a sentence on each.
 
     A bound counts as far as its certificate proves it. With `trust`, a bound without one counts
@@ -41,7 +48,9 @@ def submit(solutions: Iterable[Solution], root: Path = ROOT, trust: bool = False
                     "`aircran library` lists the names"
                 )
             path = paths[solution.instance]
-            record, notes = _merged(path, improved.get(path) or read_record(path), solution, trust)
+            old, instance = improved.get(path) or read_record(path), load_instance(path)
+            verdict = check(instance, solution, work_limit=work_limit)
+            record, notes = _merged(instance, old, solution, verdict, trust)
             if record is not None:
                 improved[path] = record
             sentences.append(f"{solution.instance}, {solution.method}: {'; '.join(notes)}")
@@ -53,11 +62,9 @@ def submit(solutions: Iterable[Solution], root: Path = ROOT, trust: bool = False
 
 
 def _merged(
-    path: Path, old: Record | None, new: Solution, trust: bool
+    instance: Instance, old: Record | None, new: Solution, verdict: Verdict, trust: bool
 ) -> tuple[Record | None, list[str]]:
     """The record with all that is better in `new`, or None if nothing is; and what happened."""
-    instance = load_instance(path)
-    verdict = check(instance, new)
     if not verdict.ok:
         raise RejectedError(f"{new.instance}, {new.method}: {verdict.problems[0]}")
     best = old.solution if old else Solution(new.instance, new.method, "bound")
@@ -67,10 +74,18 @@ def _merged(
         notes.append(f"new best MSE {verdict.mse:.9g}")
         best = replace(best, method=new.method, mse=verdict.mse, design=new.design)
     certified = verdict.certified or 0.0
-    if certified and _beats(certified, bounds.get("certificate")):
-        notes.append(f"new certified bound {certified:.9g}")
-        best, bounds["certificate"] = replace(best, certificate=new.certificate), certified
-    claimed = _claim(verdict) if trust and new.method != "certificate" else None
+    if certified and _beats(certified, bounds.get(SHIPPED)):
+        if _ships(new.certificate or {}):
+            notes.append(f"new certified bound {certified:.9g}")
+            best, bounds[SHIPPED] = replace(best, certificate=new.certificate), certified
+        elif _beats(certified, bounds.get(NOT_SHIPPED)):
+            notes.append(
+                f"new bound {certified:.9g}, verified; its certificate is too large to ship"
+            )
+            bounds[NOT_SHIPPED] = certified
+    if bounds.get(NOT_SHIPPED, 0.0) <= bounds.get(SHIPPED, 0.0):
+        bounds.pop(NOT_SHIPPED, None)
+    claimed = _claim(verdict) if trust and new.method not in (SHIPPED, NOT_SHIPPED) else None
     if claimed and _worth_keeping(claimed, new.method, bounds, best.mse):
         notes.append(f"new bound {claimed:.9g}, on trust")
         bounds[new.method] = claimed
@@ -92,7 +107,21 @@ def _merged(
             )
         proved = within_gap(best.mse, best.lower_bound, DEFAULT_GAP)
         best = replace(best, status="optimal" if proved else "feasible")
-    return Record(best, bounds), notes
+    return Record(best, bounds, _remake(best, bounds.get(NOT_SHIPPED))), notes
+
+
+def _ships(certificate: Mapping[str, Any]) -> bool:
+    if certificate.get("kind") != "sdr-tree":
+        return True
+    quick: bool = certificate["allocations"] <= SHIPPED_ALLOCATIONS
+    return quick and len(to_json(certificate)) <= SHIPPED_BYTES
+
+
+def _remake(best: Solution, bound: float | None) -> str | None:
+    if (gap := relative_gap(best.mse, bound)) is None:
+        return None
+    options = f"--gap {max(gap, 0.0):.4g} --time-limit inf --out proof.json"
+    return f"aircran solve {best.instance} {options}"
 
 
 def _claim(verdict: Verdict) -> float | None:

@@ -6,22 +6,13 @@ from ...checker import check
 from ...io.native import load_solution
 from ...library.catalog import load
 from ...progress import showing_progress
+from ..options import add_work_limit
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help="a file or a library name")
     parser.add_argument("solution", metavar="SOLUTION", help="a solution file")
     add_work_limit(parser)
-
-
-def add_work_limit(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--work-limit",
-        type=float,
-        default=1.0,
-        metavar="X",
-        help="let a certificate ask for X times the default work, which is some minutes",
-    )
 
 
 def run(args: argparse.Namespace) -> int:

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ...io.native import load_solution
+from ...progress import showing_progress
 from ...solution import Solution
-from ..options import add_library, library_from
+from ..options import add_library, add_work_limit, library_from
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--trust", action="store_true", help="also record bounds that come with no certificate"
     )
     add_library(parser)
+    add_work_limit(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -28,10 +30,12 @@ def run(args: argparse.Namespace) -> int:
 
     root = library_from(args)
     try:
-        print(*submit(_solutions(args.sources, root), root, args.trust), sep="\n")
+        with showing_progress():
+            sentences = submit(_solutions(args.sources, root), root, args.trust, args.work_limit)
     except RejectedError as error:
         print(f"aircran: rejected, and nothing recorded: {error}", file=sys.stderr)
         return 1
+    print(*sentences, sep="\n")
     return 0
 
 
