@@ -74,9 +74,7 @@ def test_false_submissions_are_rejected_whole(library, submit):
     assert read_record(path).solution.mse == before
 
 
-def test_a_certificate_too_large_to_ship_leaves_its_bound_and_a_command(
-    library, submit, monkeypatch
-):
+def test_a_proof_too_large_to_ship_leaves_its_bound_and_a_command(library, submit, monkeypatch):
     path = library / "own/own-1.json"
     weak = solve(load(path), "auto", gap=0.99, iterations=100)
     strong = solve(load(path), "sdr", gap=0.1, iterations=1000)

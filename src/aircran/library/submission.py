@@ -79,9 +79,7 @@ def _merged(
             notes.append(f"new certified bound {certified:.9g}")
             best, bounds[SHIPPED] = replace(best, certificate=new.certificate), certified
         elif _beats(certified, bounds.get(NOT_SHIPPED)):
-            notes.append(
-                f"new bound {certified:.9g}, verified; its certificate is too large to ship"
-            )
+            notes.append(f"new verified bound {certified:.9g}; its proof is too large to ship")
             bounds[NOT_SHIPPED] = certified
     if bounds.get(NOT_SHIPPED, 0.0) <= bounds.get(SHIPPED, 0.0):
         bounds.pop(NOT_SHIPPED, None)
