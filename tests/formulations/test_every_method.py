@@ -1,10 +1,12 @@
+import itertools
+import math
 import os
 import signal
 import threading
 
 import pytest
 
-from aircran import generate, method_names, solve
+from aircran import check, generate, method_names, solve
 from aircran.solving import prepare
 from support import AWKWARD
 
@@ -53,6 +55,27 @@ def test_ctrl_c_returns_what_there_is(method):
         signal.signal(signal.SIGINT, before)
     assert (solution.stop, solution.status) == ("interrupted", "feasible")
     assert method == "search" or 0 <= solution.lower_bound < solution.mse
+
+
+def test_ctrl_c_in_the_semidefinite_tree_leaves_a_verified_bound(monkeypatch):
+    prepare("sdr")
+    visits = itertools.count()
+
+    def interrupt(design, bound):
+        if next(visits) == 20:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    monkeypatch.setattr("aircran.formulations.sdr.campaign.show_progress", interrupt)
+    before, instance = (
+        signal.signal(signal.SIGINT, signal.default_int_handler),
+        generate(bits_per_antenna=1),
+    )
+    try:
+        solution = solved(instance, "sdr", time_limit=math.inf)
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (solution.stop, check(instance, solution).bound) == ("interrupted", "verified")
+    assert solution.lower_bound > 1.5 * solution.trace[0].lower_bound
 
 
 @pytest.mark.parametrize("method", ["search", "sdr", "bnb", "auto"])

@@ -46,7 +46,8 @@ def test_regenerating_restores_a_file_but_never_changes_one(cli, library):
 
 def test_only_improvements_are_recorded(library, submit):
     path = library / "own/own-1.json"
-    paper, exact, bound = (solve(load(path), method) for method in ("paper", "bnb", "sdr"))
+    paper, exact = (solve(load(path), method) for method in ("paper", "bnb"))
+    bound = solve(load(path), "sdr", gap=0.2)
     assert "new best MSE" in submit(paper).out
     assert "new certified bound" in submit(bound).out
     assert "new best MSE" in submit(exact).out

@@ -72,11 +72,14 @@ def shorten(
     for i in range(count, 2 * count + 2):
         out[i] = -shortened(-y[i], digits, 0.0)  # upwards, which keeps S positive
     measure(margins, len(none.cuts), out, 1.0, margins.values)
+    room = ROOM
     for n in range(len(power)):
         gross = 1.0
         for i in range(count + 1):
             gross += margins.jacobian[n, i] * abs(out[count + i])
-        power[n] -= CANCELLATION * gross if power[n] > CANCELLATION * gross else np.nan
+        # Exactly what the checker takes off, since a block may fail at a higher S as at a lower.
+        power[n] -= CANCELLATION * gross if power[n] > 2.0 * CANCELLATION * gross else np.nan
+        room = max(room, ROOM + 2e-14 * gross / power[n])
     unit = math.ldexp(1.0, -digits)
     good, bad, step = np.nan, -unit, unit
     for _ in range(2 * digits + 8):  # out in growing steps, then back by halves
@@ -86,7 +89,7 @@ def shorten(
         set_slack(gains, none, 0.0, power)
         for n in range(len(power)):
             own = abs(gains.q[n, n - gains.groups[n, 0]].real)
-            gains.factor[n, 0, n] -= ROOM * (1.0 + own * power[n]) + _cut_room(margins, none, y, n)
+            gains.factor[n, 0, n] -= room * (1.0 + own * power[n]) + _cut_room(margins, none, y, n)
         if factorise(gains.factor, len(power)) > -np.inf:
             good = cut
         else:

@@ -10,6 +10,7 @@ from .boxes import HIGH, LOW, RHO, Boxes
 from .tables import Tables, indices
 
 MARGIN = 1e-11  # of the sizes of its terms, taken off the diagonal of a matrix before its test
+POWER_MARGIN = 1e-12  # of the sizes of its terms, taken off a charged power
 MAX_ANTENNAS = 512  # up to which that margin covers the rounding of the test
 
 
@@ -22,7 +23,7 @@ def leaf_bounds(g: Complexes, tables: Tables, first: int, boxes: Boxes, blocks: 
     if not ((lam >= 0).all() and ((kappa >= 0) & (kappa <= 1) & (pi >= 0)).all()):
         raise InputError("a leaf needs lambda and pi of at least 0, and kappa from 0 to 1")
     floored = 1 + kappa * (boxes.powers[..., LOW] - 1)
-    power = floored + mu @ gamma.T - SUMS * (floored + np.abs(mu) @ gamma.T)
+    power = floored + mu @ gamma.T - POWER_MARGIN * (floored + np.abs(mu) @ gamma.T)
     if not ((power >= 0) & (power <= LARGEST)).all():
         raise InputError("a leaf charges an antenna for a power that is negative or out of range")
 
