@@ -28,12 +28,15 @@ def pack(table):
     return {"rows": len(table), "data": base64.b64encode(zlib.compress(data)).decode()}
 
 
-def precise_bound(instance, certificate):
+def precise_bound(instance, certificate, widening=0):
+    """`widening` is the share by which the diagonal of a chain's blocks is raised first."""
     g = mp.matrix(instance.channel.tolist()) * mp.diag([mp.sqrt(p) for p in instance.power_w])
     g /= mp.sqrt(instance.noise_power_w)
     if certificate["kind"] == "sdr":
         return _dual(g, mp.eye(g.rows), certificate["multipliers"], [0] * g.cols)
-    return (_tree if certificate["kind"] == "sdr-tree" else _chain)(instance, g, certificate)
+    if certificate["kind"] == "sdr-tree":
+        return _tree(instance, g, certificate)
+    return _chain(instance, g, certificate, widening)
 
 
 def _psi(lam, price):
@@ -61,7 +64,7 @@ def _dual(g, r, multipliers, prices):
     return sum(_psi(each / largest, price) for each, price in zip(lam, prices, strict=True))
 
 
-def _chain(instance, g, certificate):
+def _chain(instance, g, certificate, widening):
     target, floors = mp.mpf(certificate["target"]), [mp.mpf(1)] * g.rows
     for stage in [*certificate["stages"], certificate]:
         r, start = mp.zeros(g.rows), 0
@@ -73,6 +76,7 @@ def _chain(instance, g, certificate):
             matrix = mp.diag([1 + 3 * f / mp.mpf(4) ** (budget - size + 1) for f in own])
             if block:
                 matrix, top = _hermitian(block["matrix"]), block["top"]
+                matrix += widening * mp.diag([matrix[n, n] for n in range(size)])
                 for bits in itertools.product(range(1, top + 1), repeat=size):
                     noise = [1 + (c < top) * 3 * f / 4**c for c, f in zip(bits, own, strict=True)]
                     if sum(bits) == min(budget, size * top) and not _semidefinite(

@@ -11,6 +11,7 @@ import numpy as np
 
 from .arrays import number
 from .certificate.bound import certified_bound
+from .certificate.work import TooMuchWorkError
 from .errors import InputError
 from .instance import Instance
 from .solution import Design, Solution, relative_gap
@@ -86,8 +87,10 @@ def check(instance: Instance, solution: Solution | Design, *, work_limit: float 
     if solution.certificate is not None:
         try:
             certified = certified_bound(instance, solution.certificate, work_limit)
-        except InputError as error:
+        except TooMuchWorkError as error:
             problems.append(f"the certificate is refused: {error}")
+        except InputError as error:
+            problems.append(f"the certificate is invalid: {error}")
 
     if mse is not None and certified is not None and certified > mse * (1 + TOLERANCE):
         problems.append(f"the certificate proves {certified:.12g}, above the design's MSE")

@@ -121,7 +121,8 @@ def test_no_forgery_proves_more_than_the_optimum_or_its_precise_value(chained):
             verified += 1
             assert certified <= optimum
             if verified % 10 == 0:
-                assert certified <= precise_bound(instance, forged)
+                # The checker tests blocks widened by 1e-9, so its rounding may use some of that.
+                assert certified <= precise_bound(instance, forged, widening=1e-12)
     assert 100 < verified < 390
 
 

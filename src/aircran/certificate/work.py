@@ -6,6 +6,10 @@ from ..progress import progress
 DEFAULT_STEPS = 2e9  # a step is about the work of one partial allocation, or 0.1 microseconds
 
 
+class TooMuchWorkError(InputError):
+    """The certificate may be sound, but it was not checked."""
+
+
 class Work:
     """Counts steps. `limit` is a multiple of the default limit, and may be infinite."""
 
@@ -24,7 +28,7 @@ class Work:
 
     def _require(self, steps: float) -> None:
         if not steps <= self._limit * DEFAULT_STEPS:
-            raise InputError(
+            raise TooMuchWorkError(
                 f"checking it takes at least {steps / DEFAULT_STEPS:.2g} times the default limit "
                 f"on work, and the limit is {self._limit:g}; raise it with --work-limit"
             )
