@@ -123,7 +123,7 @@ def test_no_forgery_proves_more_than_the_optimum_or_its_precise_value(chained):
             if verified % 10 == 0:
                 # The checker tests blocks widened by 1e-9, so its rounding may use some of that.
                 assert certified <= precise_bound(instance, forged, widening=1e-12)
-    assert 100 < verified < 390
+    assert 50 < verified < 350  # so both outcomes were tried often
 
 
 def test_underflow_and_overflow_are_refused():
