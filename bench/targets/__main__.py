@@ -13,7 +13,6 @@ TARGETS = {
     "starts": heuristics.starts,
     "large": heuristics.large,
     "gaps": bounds.gaps,
-    "default-gaps": bounds.default_gaps,
     "few-devices": bounds.few_devices,
     "tree-threads": bounds.tree_threads,
     "frontier": exact.frontier,

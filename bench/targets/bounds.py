@@ -24,7 +24,7 @@ ROWS = (
 )
 
 
-def gaps(seconds: float = 120.0, rows: tuple = ROWS) -> None:
+def gaps(rows: tuple = ROWS) -> None:
     """The time beyond the method's own is that of the check, which `solve` always makes."""
     warm("auto")
     row("antennas", "bits", "gaps %", "median %", "worst check s", "largest MB", "process MB")
@@ -33,17 +33,13 @@ def gaps(seconds: float = 120.0, rows: tuple = ROWS) -> None:
         for draw, bits in enumerate(levels):
             size = {"rrhs": rrhs, "antennas": antennas, "bits_per_antenna": bits}
             case, began = aircran.generate(seed=FIRST_SEED + draw, **size), time.perf_counter()
-            run = solved(case, "auto", time_limit=seconds)
+            run = solved(case, "auto", time_limit=120.0)
             checks.append(time.perf_counter() - began - run.seconds)
             sizes.append(len(json.dumps(run.certificate)) / 1e6)
             found.append(100 * run.gap)
         memory = psutil.Process().memory_info().rss / 1e6
         listed = ", ".join(f"{gap:.3g}" for gap in found)
         row(f"{rrhs}x{antennas}", levels, listed, np.median(found), max(checks), max(sizes), memory)
-
-
-def default_gaps() -> None:
-    gaps(10.0, (*ROWS, (1, 24, (2, 2, 2)), (1, 24, (4, 4, 4))))
 
 
 def few_devices() -> None:
@@ -67,7 +63,7 @@ def few_devices() -> None:
 def tree_threads() -> None:
     """Both runs aim at the same gaps at first, but two threads get further."""
     warm("sdr")
-    row("antennas", "bits", "nodes, one thread", "two threads", "ratio")
+    row("antennas", "bits", "nodes, one thread", "two threads", "ratio of nodes per second")
     for rrhs, antennas, bits in ((3, 8, 2), (24, 1, 2)):
         (case,) = fresh(1, rrhs=rrhs, antennas=antennas, bits_per_antenna=bits)
         one, two = (solved(case, "sdr", time_limit=20.0, threads=n) for n in (1, 2))

@@ -137,5 +137,7 @@ def architectures(values: Sequence[float] = CAPACITIES, **scenario: Any) -> Expe
         Curve("Cloud-RAN, Algorithm 1", "paper", "spread", spread),
         Curve("massive MIMO, our best design", "search", "central", central),
         Curve("Cloud-RAN, our best design", "search", "spread", spread),
+        Curve(f"massive MIMO, {BOUND_LABEL}", BOUND, "central", central),
+        Curve(f"Cloud-RAN, {BOUND_LABEL}", BOUND, "spread", spread),
     )
     return Experiment("architectures", CAPACITY, values, curves, scenario)
