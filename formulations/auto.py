@@ -12,8 +12,8 @@ from .builtin import builtin
 from .clock import Clock
 from .kernels.problem import scale, to_design
 from .sdr.campaign import FEW_DEVICES, Campaign
-from .sdr.chain.rounds import plain_bound
-from .sdr.method import KICKS, by_chain, suits_the_chain
+from .sdr.chain.bounds import chain_bound, plain_bound
+from .sdr.method import KICKS, suits_the_chain
 from .search.annealing import Search
 from .search.method import start_search
 from .stopping import show_progress
@@ -58,7 +58,7 @@ class _Progress:
 
     def chain(self, clock: Clock) -> None:
         problem, upper = self.search.problem, self.search.best.mse
-        self.certified, trace = by_chain(problem, self.certified, upper, self.limits, clock)
+        self.certified, trace = chain_bound(problem, self.certified, upper, self.limits, clock)
         self._record(trace)
 
     def semidefinite_tree(self, clock: Clock) -> None:

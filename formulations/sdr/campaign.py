@@ -22,7 +22,7 @@ from ..stopping import MEMORY_LIMIT, STALLED, TOO_LARGE, show_progress
 from .attempt import Attempt
 from .box import make_layout
 from .certificate import proved_bound, write_certificate
-from .chain.rounds import Bound
+from .chain.bounds import Bound
 from .forecast import Schedule, Subtrees, Trial
 from .relaxation import Relaxation
 from .visiting import Visit

@@ -11,8 +11,7 @@ from ..clock import Clock
 from ..kernels.problem import Problem, scale
 from ..search.method import quick_search
 from .campaign import Campaign
-from .chain.blocks import can_help
-from .chain.rounds import CHAINS, ROUNDS, Bound, plain_bound, stronger_bounds
+from .chain.bounds import chain_bound, plain_bound
 
 ROUND_PER_ENTRY, ROUND = 14.0, 5000.0  # effort of the tree that counts as one iteration, at most
 KICKS = 15  # for each entry of the channel, in which a search settles up to the paper's size
@@ -24,23 +23,6 @@ def suits_the_chain(problem: Problem) -> bool:
     return sum(problem.g.shape) >= CHAIN_FROM
 
 
-def by_chain(
-    problem: Problem, bound: Bound, upper: float, limits: Limits, clock: Clock
-) -> tuple[Bound, list[TracePoint]]:
-    """The best bound that the chain reaches from the plain one, and a trace point per round."""
-    trace: list[TracePoint] = []
-    if (
-        bound.value < upper * (1.0 - limits.gap)
-        and can_help(problem, upper)
-        and not clock.expired()
-    ):
-        rounds = limits.iterations or CHAINS * ROUNDS
-        for found in stronger_bounds(problem, bound.value, upper, rounds, clock):
-            bound = found if found.value > bound.value else bound
-            trace.append(TracePoint(len(trace) + 1, clock.elapsed(), None, bound.value))
-    return bound, trace
-
-
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     problem = scale(instance)
     bound, rounds = plain_bound(problem, clock), list[TracePoint]()
@@ -48,7 +30,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     search = quick_search(problem, limits.seed, clock.share(0.2))  # its design only sets targets
     left, round_ = limits.iterations or math.inf, min(ROUND_PER_ENTRY * problem.g.size, ROUND)
     if suits_the_chain(problem):
-        bound, rounds = by_chain(problem, bound, search.best.mse, limits, clock)
+        bound, rounds = chain_bound(problem, bound, search.best.mse, limits, clock)
         left = 0 if limits.iterations else left  # the root of such a tree is many rounds
     else:
         kicks = math.ceil(min(KICKS * problem.g.size, KICKS_PER_EFFORT * left * round_))

@@ -7,7 +7,7 @@ from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.sdr.chain.floors import best_floor
 from aircran.formulations.sdr.chain.plain import whiten
-from aircran.formulations.sdr.chain.rounds import plain_bound
+from aircran.formulations.sdr.chain.bounds import plain_bound
 from support import small
 
 

@@ -15,7 +15,7 @@ from aircran.formulations.sdr.attempt import Attempt
 from aircran.formulations.sdr.box import make_layout
 from aircran.formulations.sdr.campaign import Campaign
 from aircran.formulations.sdr.certificate import proved_bound
-from aircran.formulations.sdr.chain.rounds import plain_bound
+from aircran.formulations.sdr.chain.bounds import plain_bound
 from aircran.formulations.sdr.relaxation import Relaxation
 from aircran.formulations.search.annealing import Search
 from aircran.library.catalog import instance_paths

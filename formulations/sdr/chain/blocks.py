@@ -1,96 +1,120 @@
-"""The dual with R free: a matrix under the noise of every bit allocation, fitted to the prices."""
+"""R, a matrix under the noise of every design of a box: a block for each RRH, and their fit."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg import solve_triangular
 
 from aircran.arrays import Complexes, Floats, Ints
 
 from ...clock import Clock
 from ...kernels.problem import MAX_BITS, RHO, Problem
-from .allocations import MAX_BLOCK, Allocations, top_class
-from .barrier import Iterate, Program, barrier_size, centre
-from .plain import inner_point, whiten
-from .value import worth
+from .digits import rounded
+from .enumeration import choices
+from .newton import hermitian
+from .path import Iterate, Path
+from .plain import filled, whiten
+from .pool import Pool
+from .splits import Split, best_split
 
-ACCURACY = 4e-3
-SHRINK = 0.25  # of mu, between centrings
-CUT_ROUNDS = 3  # at one mu
-ATTEMPTS = 3
-MARGIN = 1e-5  # left between R and D, for the digits that a certificate drops
-MAX_FREE_ENTRIES = 640  # of R; a Newton step grows with their cube
-
-
-class Noise(NamedTuple):
-    """R, with R <= diag(D) for every design whose received powers are above the floors."""
-
-    r: Complexes
-    tops: list[int | None]  # of each RRH's classes; None where its block is the plain diagonal
+DIGITS = 6  # significant ones, of a block in a certificate
+MARGIN = 1e-4  # left between R and D, for the digits that are dropped
 
 
-def can_help(problem: Problem, upper: float) -> bool:
-    """Whether some RRH has a block, or so few bits that even all of them leave noise."""
-    sizes = np.diff(problem.first)
-    if _affordable(problem) and ((sizes > 1) & (sizes <= MAX_BLOCK)).any():
-        return True
-    likely_floor = 1.0 + 10.0 * len(problem.g) / (sizes.sum() * upper)
-    return bool(RHO[min((problem.budget - sizes + 1).min(), MAX_BITS)] * likely_floor > 1e-2)
+class Box(NamedTuple):
+    """By antenna: the least power that it receives, and the range of its bits."""
+
+    floors: Floats
+    fewest: Ints
+    most: Ints
 
 
-def _affordable(problem: Problem) -> bool:
-    sizes = np.diff(problem.first)
-    return bool((sizes[sizes <= MAX_BLOCK] ** 2).sum() <= MAX_FREE_ENTRIES)
+class Block(NamedTuple):
+    """Only `matrix` is set for the diagonal of the most bits."""
+
+    matrix: Complexes
+    flat: Floats | None = None  # Re + Im, as the certificate has it
+    top: int = 0  # of its classes of bits
+    visited: int = 0  # partial allocations, in verifying it
+    pool: Ints | None = None  # the allocations that bind it
+    split: Split | None = None  # the best for this RRH
 
 
-def fit_noise(
-    problem: Problem, floors: Floats, price: Floats, pools: dict[int, Ints], clock: Clock
-) -> Noise:
-    """The R that serves these prices best. `pools` carries binding allocations between calls."""
-    g = problem.g.T
-    diagonal, blocks, affordable = np.ones(len(g)), {}, _affordable(problem)
-    for rrh, rows in enumerate(slice(*pair) for pair in pairwise(problem.first.tolist())):
-        size, budget = rows.stop - rows.start, int(problem.budget[rrh])
-        if affordable and (top := top_class(size, budget, floors[rows].max())):
-            blocks[rrh] = rows, Allocations(floors[rows], budget, top, pools.get(rrh))
-            diagonal[rows] = 0.9
-        elif (most := budget - size + 1) < MAX_BITS:
-            diagonal[rows] = 1.0 + RHO[most] * floors[rows]
-    r = start = np.diag(diagonal).astype(np.complex128)
-    for _ in range(ATTEMPTS if blocks else 0):
-        inside = Iterate(inner_point(whiten(g, start)), start.copy())
-        r = _follow_path(g, price, inside, [*blocks.values()], clock)
-        ratios = [each.worst_ratio(r[rows, rows]) for rows, each in blocks.values()]
-        for (rrh, (rows, each)), ratio in zip(blocks.items(), ratios, strict=True):
-            r[rows, rows] /= ratio * (1.0 + MARGIN)
-            pools[rrh] = each.binding(r[rows, rows])
-        if max(ratios) < 1.0 + ACCURACY or clock.expired():
-            break  # otherwise the quick search had missed allocations, now in the pool
-    tops = [blocks[rrh][1].top if rrh in blocks else None for rrh in range(len(problem.budget))]
-    return Noise(r, tops)
+class Effort(NamedTuple):
+    """Distances are from the best bound, relatively."""
+
+    distance: float  # at which the start is taken to be
+    accuracy: float
+    steps: int
 
 
-def _follow_path(
-    g: Complexes,
-    price: Floats,
-    point: Iterate,
-    blocks: list[tuple[slice, Allocations]],
+def rrh_rows(problem: Problem) -> list[slice]:
+    return [slice(*pair) for pair in pairwise(problem.first.tolist())]
+
+
+def whitened(problem: Problem, blocks: list[Block], rrhs: Iterable[int] | None = None) -> Complexes:
+    """Columns with the inner products g^H R^-1 g over the antennas of these RRHs, or of all."""
+    rows, parts = rrh_rows(problem), [np.empty((0, len(problem.g)), np.complex128)]
+    for rrh in range(len(rows)) if rrhs is None else rrhs:
+        factor = np.linalg.cholesky(blocks[rrh].matrix)
+        parts.append(solve_triangular(factor, problem.g.T[rows[rrh]], lower=True, check_finite=False))
+    return whiten(np.vstack(parts))
+
+
+def fit_blocks(
+    problem: Problem,
+    box: Box,
+    blocks: list[Block],
+    lam: Floats,
+    rrhs: Iterable[int],
+    effort: Effort,
     clock: Clock,
-) -> Complexes:
-    mu, rounds = worth(point.lam, price) / len(price), 0
-    while not clock.expired():
-        program = Program(g, price, [(rows, each.diagonals()) for rows, each in blocks])
-        point = centre(program, point, mu, clock)
-        distance = mu * barrier_size(program) / worth(point.lam, price)
-        ratio = max(each.cut(point.r[rows, rows]) for rows, each in blocks)
-        if ratio > 1.0:
-            shrink = 1.0 / (ratio * (1.0 + 0.1 * min(distance, 1.0)))
-            for rows, _ in blocks:
-                point.r[rows, rows] *= shrink
-            point = Iterate(point.lam * shrink, point.r)
-        rounds += 1
-        if ratio < 1.0 + 0.1 * distance or rounds == CUT_ROUNDS:
-            if distance < ACCURACY:
-                break
-            mu, rounds = mu * SHRINK, 0
-    return point.r
+) -> tuple[list[Block], Floats] | None:
+    """Fit the blocks of these RRHs anew. Also gives multipliers near the best for them.
+
+    The blocks that are given must hold in the box. None if the time runs out.
+    """
+    blocks, rows, pools = blocks.copy(), rrh_rows(problem), dict[int, Pool]()
+    for rrh in rrhs:
+        own, budget = Box(*(each[rows[rrh]] for each in box)), int(problem.budget[rrh])
+        if among := choices(*own, budget):
+            pools[rrh] = Pool(among, blocks[rrh].pool)
+        else:
+            blocks[rrh] = _diagonal(own, budget)
+    if not pools:
+        return blocks, lam
+
+    inside = 1.0 - min(effort.distance, 0.2)
+    fixed = whitened(problem, blocks, (rrh for rrh in range(len(rows)) if rrh not in pools))
+    lam = inside**2 * filled(np.vstack((fixed, whitened(problem, blocks, pools))), lam)
+    g = np.vstack([fixed, *(problem.g.T[rows[rrh]] for rrh in pools)])
+    path = Path(g, [*pools.values()], Iterate(lam, [inside * blocks[rrh].matrix for rrh in pools]))
+    path.follow(*effort, clock.share(0.8))
+    for (rrh, pool), matrix in zip(pools.items(), path.point.blocks, strict=True):
+        if clock.expired():
+            return None
+        split = best_split(pool, path.mu, rows[rrh].start)
+        matrix, visited = pool.fitted(matrix)
+        flat = rounded((matrix.real + matrix.imag) / (1.0 + MARGIN), DIGITS)
+        top, bits = len(pool.choices.noise) - 1, pool.bits.astype(np.int8)
+        blocks[rrh] = Block(hermitian(flat), flat, top, visited, bits, split)
+        if not _well_inside(blocks[rrh].matrix):
+            blocks[rrh] = _diagonal(Box(*(each[rows[rrh]] for each in box)), problem.budget[rrh])
+    return blocks, path.point.lam
+
+
+def _diagonal(box: Box, budget: int) -> Block:
+    """For one RRH: every antenna with all the bits that it can have."""
+    bits = np.minimum(box.most, box.fewest + budget - box.fewest.sum())
+    noise = 1.0 + np.where(bits < MAX_BITS, RHO[bits], 0.0) * box.floors
+    return Block(np.diag(noise).astype(np.complex128))
+
+
+def _well_inside(matrix: Complexes) -> bool:
+    """Whether it is so far from singular that the checker's margins cost nothing."""
+    if not (np.isfinite(matrix).all() and matrix.diagonal().real.min() > 1e-9):
+        return False
+    scale = matrix.diagonal().real ** -0.5
+    return bool(np.linalg.eigvalsh(matrix * np.outer(scale, scale))[0] > 1e-9)

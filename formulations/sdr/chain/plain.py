@@ -1,15 +1,16 @@
-"""The dual with R fixed. With R = I and no prices it is the plain semidefinite bound."""
+"""The best multipliers for a fixed R. With R = I and no prices they give the plain bound."""
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve, eigvalsh, solve_triangular
 
 from aircran.arrays import Complexes, Floats
 
 from ...clock import Clock
-from .barrier import LARGEST, Iterate, Program, barrier_size, centre
+from .barrier import LARGEST, merit, multiplier_terms, slack_factor, step_length
 from .value import worth
 
-SHRINK = 0.1  # of mu, between centrings
+SHRINK = 0.15  # of mu, between centrings
+MAX_STEPS = 40  # of one centring
 
 
 def whiten(g: Complexes, r: Complexes | None = None) -> Complexes:
@@ -18,32 +19,60 @@ def whiten(g: Complexes, r: Complexes | None = None) -> Complexes:
         g = solve_triangular(np.linalg.cholesky(r), g, lower=True)
     if len(g) > g.shape[1]:
         g = np.asarray(np.linalg.qr(g, mode="r"))
-    return g
+    return np.asfortranarray(g)
+
+
+def filled(columns: Complexes, lam: Floats) -> Floats:
+    """The multipliers scaled to just inside the boundary of the feasible set."""
+    gram, last = blas.zherk(1.0, columns * np.sqrt(lam), lower=True), len(columns) - 1
+    largest = eigvalsh(gram, subset_by_index=(last, last), check_finite=False)[0]
+    return lam / (max(float(largest), 1e-3) * (1.0 + 1e-9))
 
 
 def inner_point(columns: Complexes) -> Floats:
     """Multipliers well inside the feasible set, each on its device's own scale."""
     gains = np.maximum((np.abs(columns) ** 2).sum(axis=0), 1.0 / LARGEST)
-    lam: Floats = 0.5 / (gains * len(gains))
+    return 0.5 * filled(columns, 1.0 / gains)
+
+
+def centre(columns: Complexes, lam: Floats, price: Floats, mu: float, clock: Clock) -> Floats:
+    """Newton's method on the barrier's merit, until it is near the maximum."""
+    identity = np.eye(len(columns), dtype=np.complex128, order="F")
+    factor, trial = slack_factor(identity, columns * np.sqrt(lam)), lam
+    value = reached = merit(lam, price, factor, mu)
+
+    def gain(length: float) -> float:
+        nonlocal factor, trial, reached
+        trial = lam * (1.0 + length * step)
+        factor = slack_factor(identity, columns * np.sqrt(trial))
+        reached = merit(trial, price, factor, mu)
+        return reached - value
+
+    for _ in range(MAX_STEPS):
+        if clock.expired():
+            break
+        solved = blas.ztrsm(1.0, factor, columns * np.sqrt(lam), lower=True)
+        gradient, hessian = multiplier_terms(lam, price, solved, mu)
+        try:
+            system = cho_factor(hessian, lower=True, check_finite=False)
+        except LinAlgError:
+            break
+        step = cho_solve(system, gradient, check_finite=False)
+        if not step_length(gain, step, decrement := float(gradient @ step)):
+            break
+        lam, value = trial, reached
+        if decrement < 2.0:
+            break
     return lam
-
-
-def filled(columns: Complexes, lam: Floats) -> Floats:
-    """The multipliers scaled to just inside the boundary of the feasible set."""
-    scaled = columns * np.sqrt(lam)
-    largest = np.linalg.eigvalsh(scaled @ scaled.conj().T)[-1]
-    return lam / (max(float(largest), 1e-3) * (1.0 + 1e-9))
 
 
 def best_multipliers(columns: Complexes, price: Floats, accuracy: float, clock: Clock) -> Floats:
     """Multipliers within about `accuracy`, relatively, of the best."""
-    program = Program(columns, price)
-    point = Iterate(inner_point(columns), np.eye(len(columns), dtype=np.complex128))
-    size = barrier_size(program)
-    mu = worth(point.lam, price) / len(price)
+    lam = inner_point(columns)
+    mu = worth(lam, price) / len(price)
     while not clock.expired():
-        point = centre(program, point, mu, clock)
-        if mu * size <= accuracy * worth(point.lam, price):
+        lam = centre(columns, lam, price, mu, clock)
+        if mu * sum(columns.shape) <= accuracy * worth(lam, price):
             break
         mu *= SHRINK
-    return filled(columns, point.lam)
+    return filled(columns, lam)

@@ -8,11 +8,17 @@ import numpy as np
 
 from ..errors import InputError
 from ..instance import Instance
+from .branched import branched_bound
 from .chain import chain_bound, plain_bound
 from .tree.bound import tree_bound
 from .work import Work
 
-_KINDS = {"sdr": plain_bound, "sdr-quantised": chain_bound, "sdr-tree": tree_bound}
+_KINDS = {
+    "sdr": plain_bound,
+    "sdr-quantised": chain_bound,
+    "sdr-branched": branched_bound,
+    "sdr-tree": tree_bound,
+}
 
 
 def certified_bound(
