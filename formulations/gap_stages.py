@@ -13,8 +13,7 @@ from .clock import Clock
 from .kernels.bits import bit_weights, exact_bits
 from .kernels.blocks import point_at
 from .kernels.problem import MAX_BITS, equal_bits, from_design, scale, to_design
-from .search.descent import descend
-from .search.walk import FINE, settle
+from .search.polishing import FINE, converge, polish
 
 Stages = tuple[tuple[Design, Design, Design], bool]
 
@@ -40,15 +39,15 @@ def _warm_up() -> None:
 
 def _stages(instance: Instance, design: Design, clock: Clock) -> Stages:
     problem = scale(instance)
-    g, gamma, first, budget = problem
+    _, gamma, first, budget = problem
     b, m, _ = from_design(instance, design)
     bits = exact_bits(bit_weights(gamma, b, m), first, budget, MAX_BITS)
     rounded = Design(design.transmit, design.receive, bits)
 
     def improve(alarm: Ints) -> Stages:
-        descend(g, gamma, b, bits, False, FINE, math.inf, alarm)
+        converge(problem, b, bits, FINE, alarm)
         converged = to_design(instance, point_at(problem, b, bits))
-        settle(g, gamma, first, b, bits, False, FINE, math.inf, alarm)
+        polish(problem, b, bits, FINE, alarm)
         unlocked = to_design(instance, point_at(problem, b, bits))
         return (rounded, converged, unlocked), not alarm[0]
 

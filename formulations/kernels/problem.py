@@ -63,6 +63,14 @@ def top_classes(problem: Problem, negligible: float) -> Ints:
     return np.minimum(enough, MAX_BITS)
 
 
+def closeness(problem: Problem) -> Floats:
+    """Between each two RRHs, from 0 to 1: how far they hear the same devices."""
+    gains = np.add.reduceat(problem.gamma, problem.first[:-1], axis=1) + 1e-200
+    shares = np.sqrt(gains / gains.sum(axis=1, keepdims=True))
+    shares /= np.linalg.norm(shares, axis=0)
+    return shares.T @ shares
+
+
 def to_design(instance: Instance, point: Point) -> Design:
     transmit = point.b * np.sqrt(instance.power_w)
     return Design(transmit, point.m / np.sqrt(instance.noise_power_w), point.bits)

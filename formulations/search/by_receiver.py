@@ -1,54 +1,124 @@
-"""The MSE as a function of the receiver alone. A point x holds Re m and then Im m.
+"""Descent on the softened MSE, over the receiver of some RRHs while the others are held.
 
-It costs no linear solve, but bends sharply wherever a device reaches full power.
+The held antennas enter only through their sums, so a step costs devices times free antennas.
 """
 
 import numpy as np
 
-from aircran.arrays import Complexes, Floats, Ints
+from aircran.arrays import Floats, Ints
 
-from ..compiled import kernel
+from ..compiled import lean_kernel
 from ..kernels.problem import RHO
+from ..kernels.simd import WIDTH, fused, load, store
+from .lbfgs import STEPS, remember, shape_direction
+from .softened import add_antenna, hear, respond, set_sums
+from .workspace import Design, Workspace
 
 SIGNAL_SHARE = 0.1  # of the signal's curvature at fixed b, since most devices adapt to m
+MAX_STEPS = 3000
+PATIENCE = 3.5
+FADING = 0.65  # the weight that the recent progress keeps at each step
+FIRST_LOOK = 3  # steps before the progress is judged
 
 
-@kernel
-def log_mse_of_receiver(
-    g: Complexes, gamma: Floats, x: Floats, bits: Ints, gradient: Floats, metric: Floats
-) -> float:
-    """The log of the MSE under the best transmit scalars, where x holds Re m and then Im m.
+@lean_kernel
+def hold_others(work: Workspace, design: Design, rrhs: Ints) -> None:
+    """Take the sums of the antennas that are not in these RRHs, from the design's sums."""
+    network, held = work.network, work.descent.held
+    if len(rrhs) == len(network.rrhs):
+        set_sums(held, held, 0.0)
+        return
+    set_sums(held, design.sums, 1.0)
+    for rrh in rrhs:
+        for n in range(network.first[rrh], network.first[rrh + 1]):
+            if design.m[n] != 0.0:
+                add_antenna(held, network, n, design.m[n], design.bits[n], -1.0)
 
-    Also gives its gradient, and in `metric` an estimate of the MSE's inverse curvatures.
+
+@lean_kernel
+def descend(
+    work: Workspace,
+    design: Design,
+    rrhs: Ints,
+    stiffness: float,
+    tolerance: float,
+    goal: float,
+    alarm: Ints,
+) -> None:
+    """Improve the awake antennas of these RRHs in place, after `hold_others`.
+
+    Stops when recent progress is under `tolerance`, relatively, or when PATIENCE times that
+    progress would still not bring the value down to `goal`.
     """
-    count = len(bits)
-    weight, power, total = np.empty(count), np.ones(count), 0.0
-    for n in range(count):
-        weight[n] = RHO[bits[n]] * (x[n] ** 2 + x[count + n] ** 2)
-        gradient[n] = gradient[count + n] = 0.0
-    real, imag = gradient[:count], gradient[count:]
-    m_real, m_imag = x[:count], x[count:]
-    for k in range(len(g)):
-        u_real = u_imag = w = 0.0
-        for n in range(count):
-            u_real += m_real[n] * g[k, n].real + m_imag[n] * g[k, n].imag
-            u_imag += m_real[n] * g[k, n].imag - m_imag[n] * g[k, n].real
-            w += gamma[k, n] * weight[n]
-        gain = np.sqrt(u_real**2 + u_imag**2) + 1e-150
-        amplitude = min(1.0, gain / (gain * gain + w))
-        error = 1.0 - amplitude * gain
-        total += error * error
-        pull_real, pull_imag = error * amplitude / gain * u_real, error * amplitude / gain * u_imag
-        for n in range(count):
-            real[n] -= pull_real * g[k, n].real + pull_imag * g[k, n].imag
-            imag[n] -= pull_real * g[k, n].imag - pull_imag * g[k, n].real
-            power[n] += gamma[k, n] * amplitude * amplitude
-    for n in range(count):
-        noise = 1.0 + RHO[bits[n]] * power[n]
-        total += noise * (m_real[n] ** 2 + m_imag[n] ** 2)
-        real[n] += noise * m_real[n]
-        imag[n] += noise * m_imag[n]
-        metric[n] = metric[count + n] = 0.5 / (noise + SIGNAL_SHARE * (power[n] - 1.0))
-    for i in range(len(x)):
-        gradient[i] *= 2.0 / total
-    return float(np.log(total))
+    own, memory = work.descent, work.descent.memory
+    count = _free_antennas(work, design, rrhs)
+    size, stored, stretch, progress = 2 * count, 0, 1.0, 0.0
+    value = _evaluate(work, design, count, own.x, own.gradient, stiffness)
+    for step in range(MAX_STEPS):
+        for i in range(0, size, WIDTH):
+            store(own.direction, (i,), load(own.gradient, (i,)) * -1.0)
+        shape_direction(memory, stored, stretch, own.metric, own.direction, size)
+        length, reached = 1.0, np.inf
+        while length > 1e-5 and not reached < value and not alarm[0]:
+            for i in range(0, size, WIDTH):
+                store(own.trial, (i,), fused(load(own.x, (i,)), load(own.direction, (i,)), length))
+            reached = _evaluate(work, design, count, own.trial, own.trial_gradient, stiffness)
+            length *= 0.25
+        if not reached < value:
+            if stored == 0 or alarm[0]:
+                _evaluate(work, design, count, own.x, own.gradient, stiffness)  # for its sums
+                break
+            stored = 0
+            continue
+        for i in range(0, size, WIDTH):
+            x, gradient = load(own.trial, (i,)), load(own.trial_gradient, (i,))
+            store(memory.moves, (stored % STEPS, i), x - load(own.x, (i,)))
+            store(memory.changes, (stored % STEPS, i), gradient - load(own.gradient, (i,)))
+            store(own.x, (i,), x)
+            store(own.gradient, (i,), gradient)
+        stored, stretch = remember(memory, stored, stretch, own.metric, size)
+        progress, value = progress * FADING + value - reached, reached
+        if step >= FIRST_LOOK and (
+            progress < tolerance * value or value - PATIENCE * progress > goal
+        ):
+            break
+    design.value[0] = value
+    for j in range(count):
+        design.m[own.free[j]] = complex(own.x[2 * j], own.x[2 * j + 1])
+
+
+@lean_kernel
+def _free_antennas(work: Workspace, design: Design, rrhs: Ints) -> int:
+    """List them, put their m_n into x, and count them."""
+    own, first, count = work.descent, work.network.first, 0
+    for rrh in rrhs:
+        for n in range(first[rrh], first[rrh + 1]):
+            if design.m[n] != 0.0:
+                own.free[count] = n
+                own.x[2 * count], own.x[2 * count + 1] = design.m[n].real, design.m[n].imag
+                count += 1
+    for i in range(2 * count, min(2 * count + WIDTH, len(own.x))):
+        own.x[i] = own.gradient[i] = own.trial_gradient[i] = 0.0
+    return count
+
+
+@lean_kernel
+def _evaluate(
+    work: Workspace, design: Design, count: int, x: Floats, gradient: Floats, stiffness: float
+) -> float:
+    """The value at x. Also sets the metric, and the design's sums and response."""
+    own, network = work.descent, work.network
+    set_sums(design.sums, own.held, 1.0)
+    for j in range(count):
+        n = own.free[j]
+        add_antenna(design.sums, network, n, complex(x[2 * j], x[2 * j + 1]), design.bits[n], 1.0)
+    value = respond(design.response, design.sums, work.aims, stiffness)
+    for j in range(count):
+        n = own.free[j]
+        pull, work.powers[n] = hear(network, n, design.response)
+        noise = 1.0 + RHO[design.bits[n]] * work.powers[n]
+        gradient[2 * j] = 2.0 * (noise * x[2 * j] - pull.real)
+        gradient[2 * j + 1] = 2.0 * (noise * x[2 * j + 1] - pull.imag)
+        curvature = noise + SIGNAL_SHARE * stiffness * (work.powers[n] - 1.0)
+        own.metric[2 * j] = own.metric[2 * j + 1] = 0.5 / curvature
+    return value

@@ -55,7 +55,7 @@ def log_mse_of_transmit(
 
 
 @kernel
-def inverse_curvatures(g: Complexes, gamma: Floats, x: Floats, bits: Ints) -> Floats:
+def inverse_curvatures(g: Complexes, gamma: Floats, x: Floats, bits: Ints, out: Floats) -> None:
     """1 / (2 W_kk) for both coordinates of device k, with W = (I + F^H F)^-1.
 
     That is about the MSE's inverse second derivative, which spans decades between devices.
@@ -63,7 +63,7 @@ def inverse_curvatures(g: Complexes, gamma: Floats, x: Floats, bits: Ints) -> Fl
     b = transmit_at(x)
     factor = gram_plus_identity(whitened(g, b, noise_scales(gamma, b, bits)))
     factorise(factor)
-    result, column = np.empty(len(x)), np.empty(len(b), np.complex128)
+    column = np.empty(len(b), np.complex128)
     for k in range(len(b)):
         for j in range(len(b)):
             column[j] = j == k
@@ -71,5 +71,4 @@ def inverse_curvatures(g: Complexes, gamma: Floats, x: Floats, bits: Ints) -> Fl
         total = 0.0
         for j in range(k, len(b)):
             total += abs2(column[j])
-        result[k] = result[len(b) + k] = 0.5 / total
-    return result
+        out[k] = out[len(b) + k] = 0.5 / total

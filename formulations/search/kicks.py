@@ -1,92 +1,145 @@
-"""Random changes that carry a design out of its basin.
-
-The random numbers come from a state of our own, so that a seed means the same walk on every
-version of NumPy and in every thread.
-"""
+"""Random changes around one RRH, which carry a design out of its basin."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from aircran.arrays import Complexes, Floats, Ints
+from aircran.arrays import Ints
 
 from ..compiled import lean_kernel
-from ..kernels.problem import MAX_BITS
-
-RandomState = NDArray[np.uint64]
+from ..kernels.linear import abs2
+from ..kernels.problem import MAX_BITS, RHO
+from .chance import below, picks, turn, uniform
+from .softened import hear
+from .workspace import GAMMA, Design, Workspace
 
 # Probabilities.
-BIT_KICKS = 0.85  # a kick moves bits
-PARTIAL = 0.25  # a hand-over is of some bits, not a swap of shares
-ONE_MORE = 0.4  # another change of the same kind follows
-PHASES_TOO = 0.15  # a kick to the bits turns phases as well
+BITS = 0.85  # a kick moves bits, if it can
+HAND_OVER, DROP, ADD = 0.05, 0.1, 0.08  # of such a kick; the rest replace one antenna by another
+ADD_IF_SPARE = 0.7  # in place of ADD
+DEVICE = 0.6  # a kick to the phases turns a device, and not the RRH
+ONE_MORE = 0.08  # another kick follows, at a near RRH
+
+# An antenna's quantisation noise over thermal noise. An RRH that drops antennas although it has
+# bits enough is slow to win them back.
+SHORT_OF_BITS, BITS_TO_SPARE = 0.1, 0.005
+NEAR = 4  # RRHs, the first's own included, among which it falls
 
 
 @lean_kernel
-def uniform(state: RandomState) -> float:
-    """The next number of SplitMix64, in [0, 1)."""
-    state[0] += np.uint64(0x9E3779B97F4A7C15)
-    z = state[0]
-    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
-
-
-@lean_kernel
-def below(state: RandomState, count: int) -> int:
-    return int(uniform(state) * count)
-
-
-@lean_kernel
-def kick(gamma: Floats, first: Ints, b: Complexes, bits: Ints, state: RandomState) -> None:
-    """Change the bits of one RRH, the phases of the devices near it, or both."""
-    rrh = below(state, len(first) - 1)
-    start, end = first[rrh], first[rrh + 1]
-    if uniform(state) < BIT_KICKS and _hand_over(bits, start, end, state):
-        while uniform(state) < ONE_MORE:
-            _hand_over(bits, start, end, state)
-        if uniform(state) > PHASES_TOO:
-            return
-    if uniform(state) < 0.5:
-        _turn_neighbours(gamma, start, end, b, state, uniform(state) < 0.5)
-        return
+def kick(work: Workspace, design: Design, rrhs: Ints) -> None:
+    """Change a copy of the walker, at the first of these RRHs."""
+    rrh = rrhs[0]
     while True:
-        b[below(state, len(b))] *= _turn(0.25 + 0.5 * uniform(state))
-        if uniform(state) > ONE_MORE:
+        listen(work, rrh)
+        if not (uniform(work.random) < BITS and _kick_bits(work, design, rrh)):
+            if len(rrhs) == 1 or uniform(work.random) < DEVICE:
+                _turn_device(work, design, rrhs)
+            else:
+                rotation = turn(work.random)
+                for n in range(work.network.first[rrh], work.network.first[rrh + 1]):
+                    design.m[n] *= rotation
+        if uniform(work.random) > ONE_MORE:
             return
+        rrh = rrhs[below(work.random, min(NEAR, len(rrhs)))]
 
 
 @lean_kernel
-def _hand_over(bits: Ints, start: int, end: int, state: RandomState) -> bool:
-    """Let one antenna swap shares with a poorer one, or give it some of its bits."""
-    for _ in range(20):
-        giver, taker = start + below(state, end - start), start + below(state, end - start)
-        if giver == taker or bits[giver] == 1:
-            continue
-        shift = bits[giver] - bits[taker]
-        if uniform(state) < PARTIAL:
-            shift = min(1 + below(state, bits[giver] - 1), MAX_BITS - bits[taker])
-        if shift > 0:
-            bits[giver] -= shift
-            bits[taker] += shift
-            return True
-    return False
+def listen(work: Workspace, rrh: int) -> None:
+    """Note the pull and the power at each of its antennas, for the walker's design."""
+    for n in range(work.network.first[rrh], work.network.first[rrh + 1]):
+        work.pulls[n], work.powers[n] = hear(work.network, n, work.walker.response)
 
 
 @lean_kernel
-def _turn_neighbours(
-    gamma: Floats, start: int, end: int, b: Complexes, state: RandomState, together: bool
-) -> None:
-    """Turn each device with the probability of its share of gain at this RRH."""
-    common = uniform(state)
-    for k in range(len(gamma)):
-        near = total = 0.0
-        for n in range(gamma.shape[1]):
-            total += gamma[k, n]
-            near += gamma[k, n] if start <= n < end else 0.0
-        if uniform(state) * total < near:
-            b[k] *= _turn(common if together else uniform(state))
+def share_bits(work: Workspace, design: Design, rrh: int) -> None:
+    """Give an RRH the best bits for its receiver, and let antennas fall asleep or wake."""
+    start, end = work.network.first[rrh], work.network.first[rrh + 1]
+    while True:
+        giver, taker, loss, gain = start, start, np.inf, 0.0
+        for n in range(start, end):
+            noise = RHO[design.bits[n]] * work.powers[n] * abs2(design.m[n])
+            if design.bits[n] > 1 and 3.0 * noise < loss:
+                giver, loss = n, 3.0 * noise
+            if design.bits[n] < MAX_BITS and 0.75 * noise > gain:
+                taker, gain = n, 0.75 * noise
+        if not gain > loss * (1.0 + 1e-9):
+            break
+        design.bits[giver], design.bits[taker] = design.bits[giver] - 1, design.bits[taker] + 1
+    least = np.inf
+    for n in range(start, end):
+        least = min(least, _noise(work, design, n))
+    for n in range(start, end):
+        if _noise(work, design, n) > work.network.drowned * least:
+            design.m[n] = 0.0
+        elif design.m[n] == 0.0:
+            design.m[n] = work.pulls[n] * (1.0 / _noise(work, design, n))
 
 
 @lean_kernel
-def _turn(share: float) -> complex:
-    return complex(np.cos(2.0 * np.pi * share), np.sin(2.0 * np.pi * share))
+def _noise(work: Workspace, design: Design, n: int) -> float:
+    """D_n."""
+    noise: float = 1.0 + RHO[design.bits[n]] * work.powers[n]
+    return noise
+
+
+@lean_kernel
+def _kick_bits(work: Workspace, design: Design, rrh: int) -> bool:
+    """Let a poor antenna that the devices pull at replace a rich one or join it, or drop one."""
+    start, end = work.network.first[rrh], work.network.first[rrh + 1]
+    giver, taker, givers, takers = -1, -1, 0.0, 0.0
+    for n in range(start, end):
+        givers += design.bits[n] - 1
+        giver = n if picks(work.random, design.bits[n] - 1.0, givers) else giver
+    if giver < 0:
+        return False
+    for n in range(start, end):
+        if design.bits[n] < design.bits[giver] - 1:
+            takers += abs2(work.pulls[n])
+            taker = n if picks(work.random, abs2(work.pulls[n]), takers) else taker
+    draw, quantised = uniform(work.random), _noise(work, design, giver) - 1.0
+    if draw < HAND_OVER:
+        return _hand_over(work, design, giver, start + below(work.random, end - start))
+    if draw < HAND_OVER + DROP and end - start > 1 and quantised > SHORT_OF_BITS:
+        design.m[giver] = 0.0
+    elif taker < 0:
+        return False
+    else:
+        size = np.sqrt(abs2(design.m[giver]) / abs2(work.pulls[taker]))
+        design.m[taker] = work.pulls[taker] * (size * (0.4 + 0.6 * uniform(work.random)))
+        design.m[giver] *= draw > 1.0 - (ADD if quantised > BITS_TO_SPARE else ADD_IF_SPARE)
+    share_bits(work, design, rrh)
+    return True
+
+
+@lean_kernel
+def _hand_over(work: Workspace, design: Design, giver: int, taker: int) -> bool:
+    """Move a bit or two against the receiver's wish, for it to adapt."""
+    shift = 1 + below(work.random, min(2, design.bits[giver] - 1))
+    if giver == taker or design.m[taker] == 0.0 or design.bits[taker] + shift > MAX_BITS:
+        return False
+    for n, change in ((giver, -shift), (taker, shift)):
+        before = _noise(work, design, n)
+        design.bits[n] += change
+        design.m[n] *= np.sqrt(before / _noise(work, design, n))
+    return True
+
+
+@lean_kernel
+def _turn_device(work: Workspace, design: Design, rrhs: Ints) -> None:
+    """Turn the gain of a device that this RRH hears loudly, by the cheapest change of m."""
+    network, walker, device, total = work.network, work.walker, 0, 0.0
+    heard_at = network.first[rrhs[0]]
+    for k in range(network.devices):
+        loudness = walker.response.error[k] * np.sqrt(network.channels[heard_at, GAMMA, k])
+        total += loudness
+        device = k if picks(work.random, loudness, total) else device
+    gain, reach = complex(walker.sums.gain[0, device], walker.sums.gain[1, device]), 1e-200
+    for rrh in rrhs:
+        for n in range(network.first[rrh], network.first[rrh + 1]):
+            if design.m[n] != 0.0:
+                reach += network.channels[n, GAMMA, device] / _noise(work, design, n)
+    change = (gain * (turn(work.random) - 1.0)).conjugate() * (1.0 / reach)
+    for rrh in rrhs:
+        for n in range(network.first[rrh], network.first[rrh + 1]):
+            if design.m[n] != 0.0:
+                g = complex(network.channels[n, 0, device], network.channels[n, 1, device])
+                design.m[n] += change * g * (1.0 / _noise(work, design, n))

@@ -1,10 +1,12 @@
-"""The `search` method."""
+"""The `search` method, and the ways in which other methods run it."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 from aircran import Answer, Instance, Limits
-from aircran.arrays import Ints
 from aircran.method import CONVERGED, ITERATION_LIMIT
+from aircran.progress import progress
 
 from ..builtin import builtin
 from ..clock import Clock
@@ -14,6 +16,7 @@ from ..paper.closed_form import closed_form_steps
 from .annealing import Search
 
 PAPER_SHARE = 0.25  # of the time, at most, for the paper's scheme
+FEW_STEPS = 20  # of that scheme, where the design is only a means to a bound
 
 
 def start_search(problem: Problem, seed: int, clock: Clock, steps: int | None = None) -> Search:
@@ -22,29 +25,38 @@ def start_search(problem: Problem, seed: int, clock: Clock, steps: int | None = 
     paper, _, _ = alternate(
         problem, closed_form_steps(problem, clock), clock.share(PAPER_SHARE), steps
     )
-
-    def begin(alarm: Ints) -> None:
-        search.offer(paper.b, paper.bits, alarm)
-
-    clock.watch(begin)
+    clock.watch(partial(search.offer, paper.b, paper.bits))
     return search
 
 
 def quick_search(problem: Problem, seed: int, clock: Clock) -> Search:
     """A short search, in proportion to the problem, for a method that needs a design to start."""
-    search = start_search(problem, seed, clock, steps=20)
-    clock.watch(lambda alarm: search.run(min(problem.g.size, 400), alarm))
+    search = start_search(problem, seed, clock, FEW_STEPS)
+    clock.watch(partial(search.run, min(problem.g.size, 400)))
     return search
+
+
+def walk_on(
+    search: Search, iterations: float, limits: Limits, clock: Clock, show: Callable[[], None]
+) -> None:
+    """With a walker for each thread. A limit on iterations is met repeatably by one only."""
+    threads = 1 if limits.iterations else limits.threads
+    each = iterations if iterations == math.inf else math.ceil(iterations / threads)
+    clock.watch(*(partial(search.run, each, thread=i) for i in range(threads)), meanwhile=show)
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     search = start_search(scale(instance), limits.seed, clock)
-    clock.watch(lambda alarm: search.run(limits.iterations or math.inf, alarm))
+
+    def show() -> None:
+        progress(f"design {search.best.mse:.6g}")
+
+    walk_on(search, limits.iterations or math.inf, limits, clock, show)
     stop = CONVERGED if search.exhausted else clock.reason()
     return Answer(
         to_design(instance, search.best),
-        iterations=search.kicks,
-        stop=ITERATION_LIMIT if search.kicks == limits.iterations else stop,
+        iterations=search.iterations,
+        stop=ITERATION_LIMIT if search.iterations == limits.iterations else stop,
         trace=search.trace,
     )
 

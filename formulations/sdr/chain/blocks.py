@@ -59,7 +59,9 @@ def whitened(problem: Problem, blocks: list[Block], rrhs: Iterable[int] | None =
     rows, parts = rrh_rows(problem), [np.empty((0, len(problem.g)), np.complex128)]
     for rrh in range(len(rows)) if rrhs is None else rrhs:
         factor = np.linalg.cholesky(blocks[rrh].matrix)
-        parts.append(solve_triangular(factor, problem.g.T[rows[rrh]], lower=True, check_finite=False))
+        parts.append(
+            solve_triangular(factor, problem.g.T[rows[rrh]], lower=True, check_finite=False)
+        )
     return whiten(np.vstack(parts))
 
 

@@ -9,7 +9,7 @@ from aircran import Limits, TracePoint, generate
 
 from ...clock import Clock
 from ...kernels.problem import MAX_BITS, RHO, Problem, scale
-from ...stopping import show_progress
+from ...stopping import gap_to_prove, show_progress
 from .certificate import proved_bound, write_certificate
 from .enumeration import MAX_BLOCK
 from .growing import Chain
@@ -41,8 +41,11 @@ def chain_bound(
 
     `upper` is a design's MSE. A chain that meets its target early is followed by a bolder one.
     """
-    best, trace, goal = plain, list[TracePoint](), upper * (1.0 - 0.999 * limits.gap)
-    if not _can_help(problem, upper) or clock.remaining() < SECONDS_PER_CUBE * problem.first[-1]**3:
+    best, trace, goal = plain, list[TracePoint](), upper * (1.0 - gap_to_prove(limits.gap, 0.0))
+    if (
+        not _can_help(problem, upper)
+        or clock.remaining() < SECONDS_PER_CUBE * problem.first[-1] ** 3
+    ):
         return best, trace
     clock, boldness, stages = clock.share(1.0 - WRITING), 1.0, 0
     left = limits.iterations or math.inf

@@ -6,7 +6,7 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ...compiled import inner_kernel, kernel
+from ...compiled import lean_kernel, kernel
 from ...kernels.problem import RHO
 
 MAX_BLOCK = 12  # antennas
@@ -83,7 +83,7 @@ def _next_violated(block: Complexes, among: Choices, bits: Ints, visited: Ints) 
         most_after[i] = most_after[i + 1] + most[i + 1] if i < size - 1 else 0
         for j in range(size):
             rest[0, i, j] = -block[i, j]
-    depth, left[0] = 0 * size, budget  # not a literal, which would compile callees twice
+    depth, left[0] = 0, budget
     while depth >= 0:
         bits[depth] = max(bits[depth] + 1, fewest[depth], left[depth] - most_after[depth])
         if bits[depth] > min(most[depth], left[depth] - fewest_after[depth]):
@@ -109,7 +109,7 @@ def _next_violated(block: Complexes, among: Choices, bits: Ints, visited: Ints) 
     return False
 
 
-@inner_kernel
+@lean_kernel
 def _eliminate(rest: Complexes, n: int, noise: float) -> bool:
     """One step of the factorisation, for antenna n. False if its pivot is not positive."""
     pivot = rest[n, n, n].real + noise

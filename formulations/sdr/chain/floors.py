@@ -40,7 +40,11 @@ def deduce_floors(
     """Follow the central path for the antennas' mean gains, and adapt the price along it."""
     gains = gamma[:, antennas].T
     mean, lam, size = gains.mean(axis=0), inner_point(columns), len(gamma)
-    price = 10.0 * max(target - bound, 1e-4 * target) / (1.0 + np.minimum(mean, np.quantile(mean, 0.9)).sum())
+    price = (
+        10.0
+        * max(target - bound, 1e-4 * target)
+        / (1.0 + np.minimum(mean, np.quantile(mean, 0.9)).sum())
+    )
     distance, least = target, ACCURACY * max(target - bound, 1e-4 * target)
     while not clock.expired():
         lam = centre(columns, lam, price * mean, distance / size, clock)

@@ -13,10 +13,8 @@ from itertools import count
 
 import numpy as np
 
-from aircran.arrays import Floats
-
 from ...clock import Clock
-from ...kernels.problem import Problem
+from ...kernels.problem import Problem, closeness
 from .blocks import Box, Effort
 from .stages import Stage, antennas_of, next_stage, raise_floors
 
@@ -33,7 +31,7 @@ class Chain:
     def __init__(self, problem: Problem, root: Stage, upper: float, boldness: float) -> None:
         self.root, self.target, self.bound, self.stages = root, upper, root.value, 0
         self._problem, self._upper, self._boldness = problem, upper, boldness
-        self._closeness, self._order = _closeness(problem), count()
+        self._closeness, self._order = closeness(problem), count()
 
     def grow(self, room: Callable[[], float], clock: Clock, report: Callable[[], None]) -> None:
         """`room` is the work that may be done in all, over that done so far. It ends at 1."""
@@ -71,7 +69,10 @@ class Chain:
             if not (child := next_stage(problem, stage, box, rrhs, effort, clock)):
                 break
             gain, stage.children, stage = child.value - self.bound, [child], child
-            self.bound, self.stages = min(max(self.bound, child.value), self.target), self.stages + 1
+            self.bound, self.stages = (
+                min(max(self.bound, child.value), self.target),
+                self.stages + 1,
+            )
             report()
             missing = self.target - self.bound
             if not _can_split(stage):
@@ -104,11 +105,3 @@ class Chain:
 
 def _can_split(stage: Stage) -> bool:
     return any(block.split for block in stage.blocks)
-
-
-def _closeness(problem: Problem) -> Floats:
-    """Between RRHs, from 0 to 1: how far they hear the same devices."""
-    gains = np.add.reduceat(problem.gamma, problem.first[:-1], axis=1) + 1e-300
-    shares = np.sqrt(gains / gains.sum(axis=1, keepdims=True))
-    shares /= np.linalg.norm(shares, axis=0) + 1e-300
-    return shares.T @ shares

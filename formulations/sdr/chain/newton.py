@@ -40,7 +40,12 @@ class _Part(NamedTuple):
 
 
 def newton_step(
-    lam: Floats, columns: Complexes, factor: Complexes, pools: Sequence[Pool], mu: float, clock: Clock
+    lam: Floats,
+    columns: Complexes,
+    factor: Complexes,
+    pools: Sequence[Pool],
+    mu: float,
+    clock: Clock,
 ) -> Step:
     """`factor` is that of the slack, whose last rows are those of the pools' blocks."""
     solved = blas.ztrsm(1.0, factor, columns, lower=True)

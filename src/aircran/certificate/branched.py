@@ -91,7 +91,9 @@ def _with_block(
 
 def _with_floors(g: Complexes, state: _State, entry: Mapping[str, Any], target: float) -> _State:
     antennas, prices = entry.get("antennas"), entry.get("prices")
-    if not (isinstance(antennas, list) and isinstance(prices, list)) or len(antennas) != len(prices):
+    if not (isinstance(antennas, list) and isinstance(prices, list)) or len(antennas) != len(
+        prices
+    ):
         raise InputError("floors need a list of antennas, and one of prices that is as long")
     lam = feasible_multipliers(state.rows, entry.get("multipliers"))
     floors = state.ranges.floors.copy()

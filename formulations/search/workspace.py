@@ -1,0 +1,122 @@
+"""What a walk reads, and the memory in which one thread walks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from aircran.arrays import Complexes, Floats, Ints
+
+from ..compiled import Group
+from ..kernels.problem import Problem, closeness
+from ..kernels.simd import aligned_zeros, padded
+from .lbfgs import Memory, make_memory
+
+NEIGHBOURS = 20  # RRHs that settle again after a kick, while the others are held
+GAMMA = 2  # in `Network.channels`, after the real and imaginary parts of g
+ALL_AWAKE_UP_TO = 48  # antennas
+DROWNED = 30.0  # noise over that of its RRH's best antenna, from which an antenna sleeps
+
+
+@dataclass(frozen=True)
+class Network(Group):
+    """An antenna with few bits adds little, so in a large network it sleeps: its m_n is 0."""
+
+    channels: Floats  # by antenna: Re g, Im g and gamma, each by device
+    first: Ints
+    rrhs: Ints  # all of them
+    neighbours: Ints  # by RRH, itself first
+    devices: int
+    drowned: float  # DROWNED, or infinity where none sleeps
+
+
+@dataclass(frozen=True)
+class Sums(Group):
+    """What some antennas add up to. Arrays are by device, padded to whole vectors."""
+
+    gain: Floats  # u, as real and imaginary parts
+    weight: Floats  # w
+    thermal: Floats  # one number: sum_n (1 + rho_n) |m_n|^2
+
+
+@dataclass(frozen=True)
+class Response(Group):
+    """Of the devices, to their gains."""
+
+    power: Floats  # |b|^2
+    error: Floats  # the aim less |u b|
+    pull: Floats  # stiffness times error times b, as real and imaginary parts
+
+
+@dataclass(frozen=True)
+class Design(Group):
+    m: Complexes
+    bits: Ints
+    value: Floats  # one number: the softened MSE
+    sums: Sums
+    response: Response
+
+
+@dataclass(frozen=True)
+class Descent(Group):
+    """Its variables are the real and imaginary part of each free antenna's m_n, in turn."""
+
+    free: Ints  # the antennas
+    held: Sums  # of all the others
+    x: Floats
+    gradient: Floats
+    trial: Floats
+    trial_gradient: Floats
+    direction: Floats
+    metric: Floats  # an estimate of the inverse curvatures
+    memory: Memory
+
+
+@dataclass(frozen=True)
+class Workspace(Group):
+    network: Network
+    walker: Design
+    best: Design  # that the walker has been since this was last reset
+    kicked: Design  # a copy of the walker that is being tried
+    descent: Descent
+    aims: Floats  # by device: the value of |u b| that costs nothing
+    error_sums: Floats  # by device, over the designs that the walker has taken
+    pulls: Complexes  # by antenna, as last heard: D_n m_n at a local optimum
+    powers: Floats  # by antenna, as last heard: S_n
+    random: NDArray[np.uint64]
+
+
+def make_network(problem: Problem) -> Network:
+    devices, antennas = problem.g.shape
+    channels = aligned_zeros(antennas, 3, padded(devices))
+    channels[:, :, :devices] = np.stack((problem.g.real.T, problem.g.imag.T, problem.gamma.T), 1)
+    near = closeness(problem)
+    np.fill_diagonal(near, np.inf)
+    neighbours = np.argsort(-near, axis=1, kind="stable")[:, :NEIGHBOURS].copy()
+    drowned = DROWNED if antennas > ALL_AWAKE_UP_TO else np.inf
+    return Network(channels, problem.first, np.arange(len(near)), neighbours, devices, drowned)
+
+
+def make_workspace(network: Network, seed: int) -> Workspace:
+    antennas, _, lanes = network.channels.shape
+
+    def sums() -> Sums:
+        return Sums(aligned_zeros(2, lanes), aligned_zeros(lanes), np.zeros(1))
+
+    def design() -> Design:
+        response = Response(aligned_zeros(lanes), aligned_zeros(lanes), aligned_zeros(2, lanes))
+        m, bits = np.zeros(antennas, np.complex128), np.ones(antennas, np.int64)
+        return Design(m, bits, np.zeros(1), sums(), response)
+
+    size = padded(2 * antennas)
+    vectors = (aligned_zeros(size) for _ in range(6))
+    return Workspace(
+        network,
+        *(design() for _ in range(3)),
+        descent=Descent(np.zeros(antennas, np.int64), sums(), *vectors, memory=make_memory(size)),
+        aims=aligned_zeros(lanes),
+        error_sums=aligned_zeros(lanes),
+        pulls=np.zeros(antennas, np.complex128),
+        powers=np.ones(antennas),
+        random=np.array([seed % 2**64], np.uint64),
+    )
