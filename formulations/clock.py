@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from contextvars import copy_context
 from typing import TypeVar
 
 import numpy as np
@@ -71,19 +72,24 @@ class Clock:
         finally:
             signal.signal(signal.SIGINT, usual)
 
-    def watch(self, *tasks: Callable[[Ints], Result]) -> list[Result]:
+    def watch(
+        self, *tasks: Callable[[Ints], Result], meanwhile: Callable[[], None] = lambda: None
+    ) -> list[Result]:
         """Run each task in a thread, and set the flag it is given once the clock expires.
 
         Compiled code can neither read the time nor see a signal, but it can poll `alarm[0]`.
+        This thread calls `meanwhile` whenever it looks at the clock and finds a task running.
         """
         alarm = np.array([self.expired()], np.int64)
         with ThreadPoolExecutor(len(tasks)) as pool:
-            futures = [pool.submit(task, alarm) for task in tasks]
+            # A thread sees the progress line only in a copy of this one's context.
+            futures = [pool.submit(copy_context().run, task, alarm) for task in tasks]
             try:
                 while not self.expired():
                     done, running = wait(futures, min(0.05, self.remaining()), FIRST_EXCEPTION)
                     if not running or any(future.exception() for future in done):
                         break
+                    meanwhile()
             finally:
                 alarm[0] = 1
         return [future.result() for future in futures]

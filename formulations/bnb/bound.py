@@ -1,7 +1,7 @@
 """The lower bound of a box for given multipliers. It is valid whatever they are.
 
-    sum_k [ lambda |u|^2 + (lambda - |zeta|^2) P + 2 chi AP + price (X - low^2) ]
-      - sum_n [ tau |m|^2 + |eta|^2 kappa_C ]
+    sum_k [ lambda |z|^2 + (lambda - |zeta|^2) P + 2 chi AP + price (A2 - low^2) ]
+      - sum_n [ tau |m|^2 + |eta|^2 intercept_C ]
 
 is minimised over the box: device by device, and by a knapsack over the bits of each RRH.
 """
@@ -13,44 +13,44 @@ from aircran.arrays import Floats
 from ..compiled import lean_kernel
 from ..kernels.linear import abs2
 from .box import Box, Records
-from .workspace import AP, VERTICES, Model, P, V, Workspace, X
+from .workspace import A2, AP, VERTICES, Model, P, Workspace
 
 ROUNDING = 1e-12  # taken off the bound, relative to the sizes of the terms it adds up
 
 
 @lean_kernel
 def lower_bound(model: Model, box: Box, work: Workspace) -> float:
-    """The bound for the v in `work.vectors[V]` and the m in `work`. Leaves the least corner."""
+    """The bound for the v and m in `work`. Leaves the least corner."""
     count, antennas = model.g.shape
-    v, bound, size = work.vectors[V], 0.0, 0.0
+    v, bound, size = work.v, 0.0, 0.0
     for n in range(antennas):
         antenna, y, gross = work.antennas[n], 0j, 0.0
         for k in range(count):
             y += model.g[k, n] * v[k]
             gross += model.gamma[k, n] * abs2(v[k])
         antenna.eta = y - antenna.tau * antenna.m
-        antenna.weight = abs2(antenna.eta)
+        antenna.eta_squared = abs2(antenna.eta)
         bound -= antenna.tau * abs2(antenna.m)
         size += np.sqrt(gross * abs2(antenna.m))  # y may be far smaller than its terms
     for i in range(len(model.budget)):
         bound -= _best_bits(box, work, model.first[i], model.first[i + 1], model.budget[i])
     size -= bound
     for k in range(count):
-        device, u, price = work.devices[k], 0j, 0.0
+        device, z, price = work.devices[k], 0j, 0.0
         for n in range(antennas):
-            u += model.g[k, n].conjugate() * work.antennas[n].m
-            price += model.gamma[k, n] * work.antennas[n].weight * work.antennas[n].slope
-        device.u, device.zeta, device.price = u, v[k] - device.lam * u, price
+            z += model.g[k, n].conjugate() * work.antennas[n].m
+            price += model.gamma[k, n] * work.antennas[n].eta_squared * work.antennas[n].slope
+        device.z, device.zeta, device.price = z, v[k] - device.lam * z, price
         _worst_phase(device)
-        device.least = np.inf
+        device.corner_term = np.inf
         for vertex in range(VERTICES):
             value = device_term(device, work.hull, k, vertex, device.chi)
-            if value < device.least:
-                device.least, device.vertex = value, vertex
-        held, paid = device.lam * abs2(u), price * box.devices[k].low ** 2
-        bound += device.least + held - paid
-        size += held + price * work.hull[k, X, device.vertex] + abs(device.least)
-        size += (device.lam + abs2(device.zeta)) * work.hull[k, P, device.vertex]
+            if value < device.corner_term:
+                device.corner_term, device.corner_vertex = value, vertex
+        held, paid = device.lam * abs2(z), price * box.devices[k].low ** 2
+        bound += device.corner_term + held - paid
+        size += held + price * work.hull[k, A2, device.corner_vertex] + abs(device.corner_term)
+        size += (device.lam + abs2(device.zeta)) * work.hull[k, P, device.corner_vertex]
     return float(bound - ROUNDING * size) if np.isfinite(bound) else -np.inf
 
 
@@ -59,7 +59,7 @@ def device_term(device: Records, hull: Floats, k: int, vertex: int, chi: float) 
     return float(
         (device.lam - abs2(device.zeta)) * hull[k, P, vertex]
         + 2.0 * chi * hull[k, AP, vertex]
-        + device.price * hull[k, X, vertex]
+        + device.price * hull[k, A2, vertex]
     )
 
 
@@ -68,29 +68,32 @@ def _worst_phase(device: Records) -> None:
     """chi = the least Re(conj(zeta) exp(i phase)) over the sector, and the phasor that gives it."""
     turned, size = device.zeta * device.axis.conjugate(), np.sqrt(abs2(device.zeta))
     if size > 0.0 and -turned.real >= size * device.edge.real:
-        device.chi, device.corner = -size, device.zeta * (-1.0 / size)
+        device.chi, device.corner_phasor = -size, device.zeta * (-1.0 / size)
     else:
         device.chi = turned.real * device.edge.real - abs(turned.imag) * device.edge.imag
         edge = device.edge.conjugate() if turned.imag > 0.0 else device.edge
-        device.corner = device.axis * edge
+        device.corner_phasor = device.axis * edge
 
 
 @lean_kernel
 def _best_bits(box: Box, work: Workspace, start: int, end: int, budget: int) -> float:
-    """The greatest sum of |eta_n|^2 kappa_n(C_n) within the budget, and the bits that give it."""
+    """The greatest sum of |eta_n|^2 intercept_n(C_n) within the budget, and its bits."""
     spare = spare_bits(box, start, end, budget)
-    table = work.table[0]
+    table = work.before
     fill_table(box, work, start, end, 1, spare, table)
     best, row = float(table[end - start, spare]), end - start
     for n in range(end - 1, start - 1, -1):
-        span, antenna, top = box.antennas[n], work.antennas[n], -np.inf
+        ranges, antenna, top = box.antennas[n], work.antennas[n], -np.inf
         row -= 1
-        antenna.choice = span.fewest
-        for more in range(min(span.most - span.fewest, spare) + 1):
-            value = table[row, spare - more] + antenna.weight * antenna.kappa[span.fewest + more]
+        antenna.corner_bits = ranges.fewest
+        for more in range(min(ranges.most - ranges.fewest, spare) + 1):
+            value = (
+                table[row, spare - more]
+                + antenna.eta_squared * antenna.intercept[ranges.fewest + more]
+            )
             if value >= top:
-                top, antenna.choice = value, span.fewest + more
-        spare -= antenna.choice - span.fewest
+                top, antenna.corner_bits = value, ranges.fewest + more
+        spare -= antenna.corner_bits - ranges.fewest
     return best
 
 
@@ -109,11 +112,11 @@ def fill_table(
     for s in range(spare + 1):
         table[0, s] = 0.0
     for j in range(abs(end - start)):
-        span, antenna = box.antennas[start + j * step], work.antennas[start + j * step]
-        gain = antenna.weight * antenna.kappa[span.fewest]
+        ranges, antenna = box.antennas[start + j * step], work.antennas[start + j * step]
+        gain = antenna.eta_squared * antenna.intercept[ranges.fewest]
         for s in range(spare + 1):
             table[j + 1, s] = table[j, s] + gain
-        for more in range(1, span.most - span.fewest + 1):
-            gain = antenna.weight * antenna.kappa[span.fewest + more]
+        for more in range(1, ranges.most - ranges.fewest + 1):
+            gain = antenna.eta_squared * antenna.intercept[ranges.fewest + more]
             for s in range(more, spare + 1):
                 table[j + 1, s] = max(table[j + 1, s], table[j, s - more] + gain)

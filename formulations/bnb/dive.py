@@ -1,12 +1,13 @@
 """The search loop: depth first below one box, until every leaf reaches a target."""
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ..compiled import lean_kernel
+from ..compiled import Group, lean_kernel
+from ..kernels.blocks import best_amplitude
 from ..kernels.linear import abs2
 from ..kernels.problem import RHO
 from .box import ANTENNA_RANGE, DEVICE_RANGE, Box, Records, keep_full_power, narrow_bits
@@ -19,7 +20,8 @@ from .workspace import Model, Workspace
 MAX_DEPTH = 1000
 
 
-class Stack(NamedTuple):
+@dataclass(frozen=True)
+class Stack(Group):
     """Open boxes, each with its parent's bound."""
 
     devices: Records
@@ -27,7 +29,8 @@ class Stack(NamedTuple):
     bounds: Floats
 
 
-class Incumbent(NamedTuple):
+@dataclass(frozen=True)
+class Incumbent(Group):
     """The least MSE known to a thread, and the receiver and bits if one of its nodes found it."""
 
     mse: Floats  # one number
@@ -97,14 +100,14 @@ def _try_design(model: Model, work: Workspace, incumbent: Incumbent) -> None:
     """The relaxation's receiver, the bits of its least corner, and the best b for them."""
     total = 0.0
     for antenna in work.antennas:
-        total += (1.0 + RHO[antenna.choice]) * abs2(antenna.m)
+        total += (1.0 + RHO[antenna.corner_bits]) * abs2(antenna.m)
     for k in range(len(work.devices)):
-        gain, w = np.sqrt(abs2(work.devices[k].u)), 0.0
+        gain, w = np.sqrt(abs2(work.devices[k].z)), 0.0
         for n, antenna in enumerate(work.antennas):
-            w += model.gamma[k, n] * RHO[antenna.choice] * abs2(antenna.m)
-        amplitude = 1.0 if gain >= gain * gain + w else gain / (gain * gain + w)
+            w += model.gamma[k, n] * RHO[antenna.corner_bits] * abs2(antenna.m)
+        amplitude = best_amplitude(gain, w)
         total += (1.0 - amplitude * gain) ** 2 + amplitude * amplitude * w
     if total < incumbent.mse[0]:
         incumbent.mse[0] = total
         for n, antenna in enumerate(work.antennas):
-            incumbent.m[n], incumbent.bits[n] = antenna.m, antenna.choice
+            incumbent.m[n], incumbent.bits[n] = antenna.m, antenna.corner_bits

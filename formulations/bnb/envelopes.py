@@ -8,7 +8,7 @@ from ..compiled import lean_kernel
 from ..kernels.linear import abs2
 from ..kernels.problem import RHO
 from .box import Box, Records
-from .workspace import AP, PIECES, Model, P, Q, Workspace, X
+from .workspace import A2, A2P, AP, PIECES, Model, P, Workspace
 
 # The share of the antennas' least noise whose curvature is lent to the devices. More of it shrinks
 # the error from wide phase sectors, and swells that from uncertain noise.
@@ -20,10 +20,10 @@ def enclose(model: Model, box: Box, work: Workspace) -> None:
     _enclose_antennas(model, box, work)
     _lend_curvature(model, box, work)
     for k in range(len(box.devices)):
-        span, device = box.devices[k], work.devices[k]
-        device.axis = complex(np.cos(span.centre), np.sin(span.centre))
-        device.edge = complex(np.cos(span.half), np.sin(span.half))
-        _cut(span.low, span.high, device)
+        ranges, device = box.devices[k], work.devices[k]
+        device.axis = complex(np.cos(ranges.centre), np.sin(ranges.centre))
+        device.edge = complex(np.cos(ranges.half), np.sin(ranges.half))
+        _cut(ranges.low, ranges.high, device)
         for piece in range(PIECES):
             _control_points(
                 device.cuts[piece], device.cuts[piece + 1], device.lam, work.hull, k, piece
@@ -37,29 +37,30 @@ def class_noise(bits: int, top: int) -> float:
 
 
 @lean_kernel
-def likely_class(span: Records, mean_bits: float) -> int:
-    return int(min(max(int(mean_bits + 0.5), span.fewest), span.most))
+def likely_class(ranges: Records, mean_bits: float) -> int:
+    return int(min(max(int(mean_bits + 0.5), ranges.fewest), ranges.most))
 
 
 @lean_kernel
 def _enclose_antennas(model: Model, box: Box, work: Workspace) -> None:
-    """Lines kappa_c - slope (S - quiet) above the convex 1 / (1 + rho_c S - tau), for all c."""
+    """Lines intercept_c - slope (S - least) above the convex 1 / (1 + rho_c S - tau), for all c."""
     for n in range(len(box.antennas)):
-        span, antenna = box.antennas[n], work.antennas[n]
-        quiet, width = 1.0, 0.0
+        ranges, antenna = box.antennas[n], work.antennas[n]
+        least, width = 1.0, 0.0
         for k in range(len(box.devices)):
             low, high = box.devices[k].low, box.devices[k].high
-            quiet += model.gamma[k, n] * low * low
+            least += model.gamma[k, n] * low * low
             width += model.gamma[k, n] * (high - low) * (high + low)
-        tau = LOAN * (1.0 + class_noise(span.most, model.top[n]) * quiet)
-        rho = class_noise(likely_class(span, span.bits), model.top[n])
-        base = 1.0 - tau + rho * quiet
+        tau = LOAN * (1.0 + class_noise(ranges.most, model.top[n]) * least)
+        rho = class_noise(likely_class(ranges, ranges.bits), model.top[n])
+        base = 1.0 - tau + rho * least
         slope = rho / (base * (base + rho * width))
-        antenna.quiet, antenna.span, antenna.tau, antenna.slope = quiet, width, tau, slope
-        for bits in range(span.fewest, span.most + 1):
+        antenna.least_power, antenna.power_range = least, width
+        antenna.tau, antenna.slope = tau, slope
+        for bits in range(ranges.fewest, ranges.most + 1):
             rho = class_noise(bits, model.top[n])
-            base = 1.0 - tau + rho * quiet
-            antenna.kappa[bits] = max(1.0 / base, 1.0 / (base + rho * width) + slope * width)
+            base = 1.0 - tau + rho * least
+            antenna.intercept[bits] = max(1.0 / base, 1.0 / (base + rho * width) + slope * width)
 
 
 @lean_kernel
@@ -72,14 +73,16 @@ def _lend_curvature(model: Model, box: Box, work: Workspace) -> None:
     for n in range(antennas):
         inverse = 1.0 / work.antennas[n].tau
         for k in range(count):
-            work.rows[k, n] = complex(model.g[k, n].real * inverse, -model.g[k, n].imag * inverse)
+            work.scaled_g[k, n] = complex(
+                model.g[k, n].real * inverse, -model.g[k, n].imag * inverse
+            )
     for k in range(count):
         work.devices[k].lam = 0.0
     for k in range(count):
         for j in range(k + 1):
             total = 0j
             for n in range(antennas):
-                total += work.rows[k, n] * model.g[j, n]
+                total += work.scaled_g[k, n] * model.g[j, n]
             size = np.sqrt(abs2(total))
             work.devices[k].lam += size * box.devices[j].pull
             if j < k:
@@ -101,7 +104,7 @@ def _cut(low: float, high: float, device: Records) -> None:
 
 @lean_kernel
 def _control_points(low: float, high: float, lam: float, hull: Floats, k: int, piece: int) -> None:
-    """Five points whose convex hull holds (P, AP, Q, X) for every amplitude from low to high.
+    """Five points whose convex hull holds (P, AP, A2P, A2) for every amplitude from low to high.
 
     Each is (1, a, a^2, a^4 + lambda a^2) / (a^2 + lambda) with every power of a replaced by its
     coefficient in the Bernstein basis of degree 4.
@@ -113,5 +116,5 @@ def _control_points(low: float, high: float, lam: float, hull: Floats, k: int, p
         inverse, vertex = 1.0 / (squares[i] + lam), 4 * piece + i
         hull[k, P, vertex] = inverse
         hull[k, AP, vertex] = (low + 0.25 * i * (high - low)) * inverse
-        hull[k, Q, vertex] = squares[i] * inverse
-        hull[k, X, vertex] = (fourths[i] + lam * squares[i]) * inverse
+        hull[k, A2P, vertex] = squares[i] * inverse
+        hull[k, A2, vertex] = (fourths[i] + lam * squares[i]) * inverse

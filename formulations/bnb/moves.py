@@ -9,7 +9,7 @@ import numpy as np
 from ..compiled import inlined_kernel, lean_kernel
 from ..kernels.linear import abs2
 from .bound import device_term
-from .workspace import AP, MADE, MOVE, VERTICES, Model, P, Q, Workspace, X
+from .workspace import A2, A2P, AP, VERTICES, Model, P, Workspace
 
 
 @lean_kernel
@@ -17,7 +17,7 @@ def improve(model: Model, work: Workspace) -> None:
     """Move each block of the relaxed point toward its least corner."""
     invert_factor(work)
     for k in range(len(work.devices)):
-        work.vectors[MADE, k] = 0.0
+        work.moves_made[k] = 0.0
     for i in range(len(model.budget)):
         _move_bits(model, work, model.first[i], model.first[i + 1])
     for k in range(len(work.devices)):
@@ -27,10 +27,10 @@ def improve(model: Model, work: Workspace) -> None:
 
 @lean_kernel
 def invert_factor(work: Workspace) -> None:
-    """Put column k of L^-1 diag(root) in row k of `inverse`, and find each device's stiffness."""
+    """Put column k of L^-1 diag(amplitude) in row k of `inverse`, and find each stiffness."""
     factor, inverse = work.factor, work.inverse
     for i in range(len(factor)):
-        inverse[i, i] = work.devices[i].root * factor[i, i].real
+        inverse[i, i] = work.devices[i].amplitude * factor[i, i].real
         for k in range(i):
             total = 0j
             for j in range(k, i):
@@ -40,18 +40,18 @@ def invert_factor(work: Workspace) -> None:
         device, norm = work.devices[k], 0.0
         for i in range(k, len(factor)):
             norm += abs2(inverse[k, i])
-        share = max(device.mean[Q], 1e-30)
+        share = max(device.mean[A2P], 1e-30)
         device.stiffness = max(norm / share - device.lam, 0.0) / share
 
 
 @inlined_kernel
 def _move_phase(work: Workspace, k: int) -> None:
-    device, made = work.devices[k], work.vectors[MADE]
-    turn = device.corner - device.phasor
+    device, made = work.devices[k], work.moves_made
+    turn = device.corner_phasor - device.phasor
     change, coupling = turn * device.mean[AP], 0j
     for j in range(k, len(made)):
         coupling += made[j].conjugate() * work.inverse[k, j]
-    push = change * (1.0 / max(device.mean[Q], 1e-30))
+    push = change * (1.0 / max(device.mean[A2P], 1e-30))
     slope = 2.0 * (change * device.zeta.conjugate() + push * coupling).real
     length = _step_length(slope, device.stiffness * abs2(change))
     device.phasor += turn * length
@@ -70,14 +70,15 @@ def _move_amplitude(model: Model, work: Workspace, k: int) -> None:
         if value < least:
             vertex, least = candidate, value
     dp, dap = hull[k, P, vertex] - device.mean[P], hull[k, AP, vertex] - device.mean[AP]
-    dx = hull[k, X, vertex] - device.mean[X]
-    slope = (device.lam - abs2(device.zeta)) * dp + 2.0 * chi * dap + device.price * dx
+    da2 = hull[k, A2, vertex] - device.mean[A2]
+    slope = (device.lam - abs2(device.zeta)) * dp + 2.0 * chi * dap + device.price * da2
     if slope < 0.0:
         for n in range(len(work.antennas)):
-            work.antennas[n].shift = -work.antennas[n].slope * model.gamma[k, n] * dx
-        curvature = _shift_antennas(model, work, 0, len(work.antennas))
-        change, inverse = device.phasor * dap - device.zeta * dp, 1.0 / max(device.mean[Q], 1e-30)
-        work.vectors[MOVE, k] += change * inverse
+            antenna = work.antennas[n]
+            antenna.inverse_noise_step = -antenna.slope * model.gamma[k, n] * da2
+        curvature = _move_noise(model, work, 0, len(work.antennas))
+        change, inverse = device.phasor * dap - device.zeta * dp, 1.0 / max(device.mean[A2P], 1e-30)
+        work.move[k] += change * inverse
         length = _take(work, slope, curvature - device.lam * abs2(change) * inverse)
         for row in range(4):
             device.mean[row] += length * (hull[k, row, vertex] - device.mean[row])
@@ -88,33 +89,32 @@ def _move_bits(model: Model, work: Workspace, start: int, end: int) -> None:
     slope, moved = 0.0, False
     for n in range(start, end):
         antenna = work.antennas[n]
-        antenna.shift = antenna.kappa[antenna.choice] - antenna.mean_kappa
-        slope -= antenna.weight * antenna.shift
-        moved |= antenna.shift != 0.0
+        antenna.inverse_noise_step = antenna.intercept[antenna.corner_bits] - antenna.mean_intercept
+        slope -= antenna.eta_squared * antenna.inverse_noise_step
+        moved |= antenna.inverse_noise_step != 0.0
     if not moved:
         return
     # A point that overspends, as a parent's may, looks better than the corner but has to go.
-    length = _take(
-        work, slope if slope < 0.0 else -np.inf, _shift_antennas(model, work, start, end)
-    )
+    length = _take(work, slope if slope < 0.0 else -np.inf, _move_noise(model, work, start, end))
     for n in range(start, end):
         antenna = work.antennas[n]
-        antenna.mean_kappa += length * antenna.shift
-        antenna.mean_square += length * (antenna.kappa[antenna.choice] ** 2 - antenna.mean_square)
-        antenna.mean_bits += length * (antenna.choice - antenna.mean_bits)
+        antenna.mean_intercept += length * antenna.inverse_noise_step
+        square = antenna.intercept[antenna.corner_bits] ** 2
+        antenna.mean_intercept_squared += length * (square - antenna.mean_intercept_squared)
+        antenna.mean_bits += length * (antenna.corner_bits - antenna.mean_bits)
 
 
 @inlined_kernel
-def _shift_antennas(model: Model, work: Workspace, start: int, end: int) -> float:
-    """Set the move's right-hand side from changes of d. Returns their uncoupled curvature."""
-    curvature, move = 0.0, work.vectors[MOVE]
+def _move_noise(model: Model, work: Workspace, start: int, end: int) -> float:
+    """Set the move's right-hand side from the steps of 1 / (D - tau). Returns their curvature."""
+    curvature, move = 0.0, work.move
     for k in range(len(move)):
         move[k] = 0.0
     for n in range(start, end):
         antenna = work.antennas[n]
-        shift = antenna.shift * antenna.damping
-        curvature += antenna.weight * shift * antenna.shift * antenna.tau
-        change = complex(antenna.eta.real * shift, antenna.eta.imag * shift)
+        damped = antenna.inverse_noise_step * antenna.damping
+        curvature += antenna.eta_squared * damped * antenna.inverse_noise_step * antenna.tau
+        change = complex(antenna.eta.real * damped, antenna.eta.imag * damped)
         for k in range(len(move)):
             move[k] -= model.g[k, n].conjugate() * change
     return curvature
@@ -123,7 +123,7 @@ def _shift_antennas(model: Model, work: Workspace, start: int, end: int) -> floa
 @inlined_kernel
 def _take(work: Workspace, slope: float, curvature: float) -> float:
     """Take the best share of the move, given the moves already made, and return that share."""
-    made, move = work.vectors[MADE], work.vectors[MOVE]
+    made, move = work.moves_made, work.move
     for i in range(len(move) - 1, -1, -1):
         total = 0j
         for k in range(i + 1):

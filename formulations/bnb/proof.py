@@ -10,7 +10,7 @@ from aircran.arrays import Ints
 from ..clock import Clock
 from ..kernels.blocks import best_transmit
 from ..search.annealing import Search
-from ..stopping import show_progress
+from ..stopping import gap_to_prove, show_progress
 from .tree import Tree
 
 FIRST_STEP = 0.2  # of the distance from the pool's bound to the goal
@@ -21,28 +21,29 @@ LEAST_GAP = 1e-9
 
 def prove(search: Search, limits: Limits, clock: Clock) -> Iterator[TracePoint]:
     """Raise the bound and improve the search's design. Yields the state after every pass."""
-    # A little inside the gap, so that the checker's own rounding cannot undo a proof.
-    gap = max(0.999 * limits.gap, LEAST_GAP)
-    tree = Tree(search.problem, search.best, gap, limits.threads)
+    tree = Tree(search.problem, search.best, gap_to_prove(limits.gap, LEAST_GAP), limits.threads)
     most = limits.iterations or math.inf
 
     def grow(alarm: Ints) -> None:
         tree.grow(most, alarm)
         _exchange(tree, search, 0, alarm)
 
+    def show() -> None:
+        show_progress(search.best.mse, tree.bound, tree.nodes)
+
     clock.watch(grow)
     step, last = FIRST_STEP * (tree.goal - tree.bound), max(tree.nodes, 1)
     stalled = False
     while True:
-        show_progress(search.best.mse, tree.bound)
+        show()
         yield TracePoint(tree.nodes, clock.elapsed(), search.best.mse, tree.bound)
         if tree.finished or stalled or tree.nodes >= most or clock.expired():
             return
         before, began, level = tree.nodes, clock.elapsed(), tree.bound + step
-        tree.prove(level, most, clock)
+        tree.prove(level, most, clock, show)
         nodes = max(tree.nodes - before, 1)
         kicks = 0 if tree.finished else nodes // (NODES_PER_KICK * limits.threads)
-        clock.watch(partial(_exchange, tree, search, kicks))
+        clock.watch(partial(_exchange, tree, search, kicks), meanwhile=show)
         stalled = level >= tree.goal  # unless it is finished: boxes too narrow to split remain
         affordable = 0.7 * min(
             clock.remaining() / (clock.elapsed() - began), (most - tree.nodes) / nodes

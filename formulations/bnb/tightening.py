@@ -17,18 +17,18 @@ SAFETY = 1e-7  # radians by which a cut sector is left wider, for the rounding o
 def tighten(model: Model, box: Box, work: Workspace, slack: float) -> None:
     """`slack` is the target less the bound that `work` holds the multipliers of."""
     for k in range(len(box.devices)):
-        span, device = box.devices[k], work.devices[k]
-        low, high = _live_pieces(device, work.hull, k, device.least + slack)
-        span.low, span.high = device.cuts[low], device.cuts[high]
-        if span.half > 0.0:
+        ranges, device = box.devices[k], work.devices[k]
+        low, high = _live_pieces(device, work.hull, k, device.corner_term + slack)
+        ranges.low, ranges.high = device.cuts[low], device.cuts[high]
+        if ranges.half > 0.0:
             limit = -np.inf  # of chi, above which no amplitude stays under the target
             for vertex in range(4 * low, 4 * high + 1):
-                room = device.least + slack - device_term(device, work.hull, k, vertex, 0.0)
+                room = device.corner_term + slack - device_term(device, work.hull, k, vertex, 0.0)
                 if work.hull[k, AP, vertex] > 0.0:
                     limit = max(limit, 0.5 * room / work.hull[k, AP, vertex])
                 elif room >= 0.0:
                     limit = np.inf
-            _trim_sector(span, device, limit)
+            _trim_sector(ranges, device, limit)
     for i in range(len(model.budget)):
         _trim_bits(box, work, model.first[i], model.first[i + 1], model.budget[i], slack)
 
@@ -36,7 +36,7 @@ def tighten(model: Model, box: Box, work: Workspace, slack: float) -> None:
 @lean_kernel
 def _live_pieces(device: Records, hull: Floats, k: int, ceiling: float) -> tuple[int, int]:
     """The cuts that enclose every piece with a control point at or under the ceiling."""
-    lowest = highest = device.vertex
+    lowest = highest = device.corner_vertex
     for vertex in range(VERTICES):
         if device_term(device, hull, k, vertex, device.chi) <= ceiling:
             lowest, highest = min(lowest, vertex), max(highest, vertex)
@@ -44,24 +44,24 @@ def _live_pieces(device: Records, hull: Floats, k: int, ceiling: float) -> tuple
 
 
 @lean_kernel
-def _trim_sector(span: Records, device: Records, limit: float) -> None:
+def _trim_sector(ranges: Records, device: Records, limit: float) -> None:
     """Remove the arc around zeta where chi is over the limit, if it covers an end of the sector."""
     size = np.sqrt(abs2(device.zeta))
     turned = device.zeta * device.axis.conjugate()
     if limit >= turned.real * device.edge.real + abs(turned.imag) * device.edge.imag or size == 0.0:
         return
     reach = np.arccos(max(limit / size, -1.0)) - SAFETY
-    middle, low, high = np.arctan2(turned.imag, turned.real), -span.half, span.half
+    middle, low, high = np.arctan2(turned.imag, turned.real), -ranges.half, ranges.half
     if not reach > 0.0:
         return
     for turns in (-2.0 * np.pi, 0.0, 2.0 * np.pi):
-        if abs(middle + turns + span.half) < reach:
+        if abs(middle + turns + ranges.half) < reach:
             low = middle + turns + reach
-        if abs(middle + turns - span.half) < reach:
+        if abs(middle + turns - ranges.half) < reach:
             high = middle + turns - reach
     if low <= high:
-        span.centre += 0.5 * (low + high)
-        span.half = 0.5 * (high - low)
+        ranges.centre += 0.5 * (low + high)
+        ranges.half = 0.5 * (high - low)
 
 
 @lean_kernel
@@ -70,17 +70,17 @@ def _trim_bits(box: Box, work: Workspace, start: int, end: int, budget: int, sla
     spare, count = spare_bits(box, start, end, budget), end - start
     if spare == 0:
         return
-    before, after = work.table[0], work.table[1]
+    before, after = work.before, work.after
     fill_table(box, work, start, end, 1, spare, before)
     fill_table(box, work, end - 1, start - 1, -1, spare, after)
     needed = before[count, spare] - slack
     for j in range(count):
-        span, antenna = box.antennas[start + j], work.antennas[start + j]
-        fewest = most = antenna.choice
-        for bits in range(span.fewest, span.most + 1):
-            left, others = spare - (bits - span.fewest), -np.inf
+        ranges, antenna = box.antennas[start + j], work.antennas[start + j]
+        fewest = most = antenna.corner_bits
+        for bits in range(ranges.fewest, ranges.most + 1):
+            left, others = spare - (bits - ranges.fewest), -np.inf
             for s in range(left + 1):
                 others = max(others, before[j, s] + after[count - 1 - j, left - s])
-            if others + antenna.weight * antenna.kappa[bits] >= needed:
+            if others + antenna.eta_squared * antenna.intercept[bits] >= needed:
                 fewest, most = min(fewest, bits), max(most, bits)
-        span.fewest, span.most = fewest, most
+        ranges.fewest, ranges.most = fewest, most

@@ -8,6 +8,7 @@ stopped keeps the last level as its bound.
 import heapq
 import math
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -16,7 +17,7 @@ import numpy as np
 from aircran.arrays import Ints
 
 from ..clock import Clock
-from ..kernels.blocks import device_gains
+from ..kernels.blocks import anchor_device
 from ..kernels.problem import Point, Problem, top_classes
 from .box import Box, root_box
 from .dive import Incumbent, dive, make_stack
@@ -25,7 +26,7 @@ from .workspace import Model, make_model, make_workspace, table_shape
 POOL = 512  # boxes
 # Past these sizes there is no tree: one node, which cannot be stopped, would take too long.
 MAX_DEVICES = 256
-MAX_TABLE = 4_000_000  # cells of the knapsack over one RRH's bits
+MAX_TABLE = 2_000_000  # cells of the knapsack over one RRH's bits
 NEGLIGIBLE = 1e-3  # of the gap: a class of bits with so little noise stands for all above it
 DEAD = 1e-24  # total gain under which a device is left out, and costs 1 less DEAD_ALLOWANCE
 DEAD_ALLOWANCE = 1e-10
@@ -54,7 +55,7 @@ class Diver:
         self, subtree: Subtree, level: float, most: int, alarm: Ints
     ) -> tuple[list[Subtree], float]:
         """The boxes left open below a subtree, and a bound for the rest of it."""
-        devices, antennas, bounds = self.stack
+        devices, antennas, bounds = self.stack.devices, self.stack.antennas, self.stack.bounds
         (devices[0], antennas[0]), bounds[0] = subtree.box, subtree.bound
         subtree.nodes, left, closed = dive(
             self.model, self.work, self.stack, self.incumbent, level, self.gap, most, alarm
@@ -79,9 +80,8 @@ class Tree:
         self._closed = 0.0  # a bound for all that is not in the pool
         fits = len(live.g) <= MAX_DEVICES and math.prod(table_shape(model)) <= MAX_TABLE
         if alive.any() and fits:
-            error = (1.0 - device_gains(live.g, start.m) * start.b[alive]).real
-            anchor = int(np.argmax(error * (1.0 - error)))  # whose phase would matter most
-            root = root_box(top, start._replace(b=start.b[alive]), anchor)
+            start = start._replace(b=start.b[alive])
+            root = root_box(top, start, anchor_device(live.g, start.b, start.m))
             self._pool, self._closed = [Subtree(0.0, root)], math.inf
             self._divers = [Diver(model, gap) for _ in range(threads)]
 
@@ -123,14 +123,15 @@ class Tree:
             for child in children:
                 heapq.heappush(self._pool, child)
 
-    def prove(self, level: float, most: float, clock: Clock) -> None:
+    def prove(self, level: float, most: float, clock: Clock, show: Callable[[], None]) -> None:
         """One pass. The largest subtrees go first, so that threads end together."""
         level = math.inf if level >= self.goal else level - self._offset
         wanted = (each for each in self._pool if each.bound < min(level, self._target()))
         queue = deque(sorted(wanted, key=lambda each: (-each.nodes, each.bound)))
         # A limit on nodes is met exactly, and so repeatably, by one thread only.
         divers = self._divers if most == math.inf else self._divers[:1]
-        clock.watch(*(partial(self._serve, diver, queue, level, most) for diver in divers))
+        tasks = (partial(self._serve, diver, queue, level, most) for diver in divers)
+        clock.watch(*tasks, meanwhile=show)
 
     def _serve(
         self, diver: Diver, queue: deque[Subtree], level: float, most: float, alarm: Ints

@@ -8,7 +8,7 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ..compiled import kernel
+from ..compiled import kernel, lean_kernel
 from .linear import abs2, backward, factorise, forward, gram_plus_identity
 from .problem import RHO, Point, Problem
 
@@ -62,14 +62,21 @@ def mse(g: Complexes, gamma: Floats, b: Complexes, m: Complexes, bits: Ints) -> 
     return total
 
 
+@lean_kernel
+def best_amplitude(gain: float, weight: float) -> float:
+    """The a <= 1 that minimises (1 - a |u_k|)^2 + a^2 w_k, from |u_k| and w_k."""
+    curvature = gain * gain + weight
+    return 1.0 if gain >= curvature else gain / curvature
+
+
 @kernel
 def best_transmit(g: Complexes, gamma: Floats, m: Complexes, bits: Ints) -> Complexes:
-    """b_k has the phase of conj(u_k) and the amplitude min(1, |u_k| / (|u_k|^2 + w_k))."""
+    """b_k has the phase of conj(u_k) and the best amplitude."""
     b, w = device_gains(g, m), power_prices(gamma, m, bits)
     for k in range(len(b)):
-        square = abs2(b[k])
-        if square > 1e-300:
-            b[k] = b[k].conjugate() * (1.0 / max(np.sqrt(square), square + w[k]))
+        gain = np.sqrt(abs2(b[k]))
+        if gain > 1e-150:
+            b[k] = b[k].conjugate() * (best_amplitude(gain, w[k]) / gain)
         else:
             b[k] = 0.0
     return b
@@ -131,3 +138,9 @@ def point_at(problem: Problem, b: Complexes, bits: Ints) -> Point:
     """The design with these transmit scalars and bits, and the best receiver for them."""
     m = best_receiver(problem.g, problem.gamma, b, bits)
     return Point(b, m, bits, mse(problem.g, problem.gamma, b, m, bits))
+
+
+def anchor_device(g: Complexes, b: Complexes, m: Complexes) -> int:
+    """The device whose phase matters most in a design. A common phase is free, so trees fix its."""
+    error = (1.0 - device_gains(g, m) * b).real
+    return int(np.argmax(error * (1.0 - error)))

@@ -4,7 +4,6 @@ Ranges that were narrowed under one target do not hold under a higher one, so ea
 afresh. Their efforts grow so fast that the last has most of the time.
 """
 
-import contextvars
 import math
 import threading
 from functools import partial
@@ -15,10 +14,10 @@ from aircran import Limits, TracePoint
 
 from ..clock import Clock
 from ..kernels.bits import exact_bits
-from ..kernels.blocks import best_transmit, device_gains
+from ..kernels.blocks import anchor_device, best_transmit
 from ..kernels.problem import MAX_BITS
 from ..search.annealing import Search
-from ..stopping import MEMORY_LIMIT, STALLED, TOO_LARGE, show_progress
+from ..stopping import MEMORY_LIMIT, STALLED, TOO_LARGE, gap_to_prove, show_progress
 from .attempt import Attempt
 from .box import make_layout
 from .certificate import proved_bound, write_certificate
@@ -44,10 +43,9 @@ class Campaign:
         self.bound, self.nodes, self.effort, self.trace = known.value, 0, 0.0, list[TracePoint]()
         self.obstacle = TOO_LARGE if max(search.problem.g.shape) > MAX_SIZE else None
         self._search, self._known, self._most = search, known, effort
-        # A little inside the gap, so that the checker's own rounding cannot undo a proof.
-        self._gap = max(0.999 * limits.gap, LEAST_GAP)
-        error = (1.0 - device_gains(search.problem.g, search.best.m) * search.best.b).real
-        self._layout = make_layout(search.problem, anchor=int(np.argmax(error * (1.0 - error))))
+        self._gap = gap_to_prove(limits.gap, LEAST_GAP)
+        anchor = anchor_device(search.problem.g, search.best.b, search.best.m)
+        self._layout = make_layout(search.problem, anchor)
         # A limit on work is met repeatably by one thread only.
         self._threads = limits.threads if effort == math.inf else 1
         self._solvers, self._schedule = list[Relaxation](), Schedule(self._gap)
@@ -95,9 +93,7 @@ class Campaign:
         attempt = Attempt(self._layout, target, least, allowance, self._subtrees)
         self._solvers = self._solvers or [Relaxation(self._layout) for _ in range(self._threads)]
         after_visit = partial(self._after_visit, attempt)
-        tasks = (partial(attempt.serve, solver, after_visit) for solver in self._solvers)
-        # Threads see the progress line only in a copy of this one's context.
-        clock.watch(*(partial(contextvars.copy_context().run, task) for task in tasks))
+        clock.watch(*(partial(attempt.serve, solver, after_visit) for solver in self._solvers))
 
         subtrees, bound = attempt.close(), min(proved_bound(attempt.root), attempt.target)
         self.nodes, self.effort = self.nodes + len(attempt.visited), self.effort + attempt.effort

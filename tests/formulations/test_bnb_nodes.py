@@ -9,7 +9,7 @@ from aircran.formulations.bnb.branching import estimate_errors, split
 from aircran.formulations.bnb.envelopes import enclose
 from aircran.formulations.bnb.relaxation import relax
 from aircran.formulations.bnb.tightening import tighten
-from aircran.formulations.bnb.workspace import V, make_model, make_workspace
+from aircran.formulations.bnb.workspace import make_model, make_workspace
 from aircran.formulations.kernels.problem import scale, top_classes
 from support import AWKWARD, full_allocations, mse_with_best_receiver, small
 
@@ -80,7 +80,7 @@ def test_a_bound_never_exceeds_the_mse_in_its_box(instance):
         least = min(value for value, _ in node.designs(60))
         assert relax(node.model, node.box, node.work, least * 1.001)[0] <= least
         for _ in range(3):  # and that is so for any multipliers
-            node.work.vectors[V] *= 1 + 0.02 * node.rng.standard_normal(instance.device_count)
+            node.work.v[:] *= 1 + 0.02 * node.rng.standard_normal(instance.device_count)
             node.work.antennas["m"] *= np.exp(
                 0.02j * node.rng.standard_normal(instance.antenna_count)
             )

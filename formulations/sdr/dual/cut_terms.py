@@ -1,12 +1,12 @@
 """What the sectors' cuts add to Newton's equations. Each entry of a B_c acts as a lambda does."""
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .program import Blocks, cut_term
 from .simd import WIDTH, conjugate, fused, get, load, real, repeated, store
 from .workspace import Products, System, X, Y
 
 
-@inner_kernel
+@lean_kernel
 def add_cut_terms(
     products: Products, blocks: Blocks, count: int, tau: float, system: System
 ) -> None:

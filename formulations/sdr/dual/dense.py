@@ -8,11 +8,11 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .simd import WIDTH, fused, get, load, put, repeated, store
 
 
-@inner_kernel
+@lean_kernel
 def product(left: Floats, right: Floats, out: Floats, rows: Ints, columns: Ints) -> None:
     """Of complex matrices. Row i of `left` is zero outside the range rows[i], and column j of
     `right` outside columns[j]."""
@@ -30,7 +30,7 @@ def product(left: Floats, right: Floats, out: Floats, rows: Ints, columns: Ints)
             store(out, (i + 3, j), d)
 
 
-@inner_kernel
+@lean_kernel
 def real_product(left: Floats, right: Floats, out: Floats) -> None:
     for i in range(0, len(left), 4):
         for j in range(0, right.shape[1], WIDTH):
@@ -45,7 +45,7 @@ def real_product(left: Floats, right: Floats, out: Floats) -> None:
             store(out, (i + 3, j), d)
 
 
-@inner_kernel
+@lean_kernel
 def factorise(matrix: Floats, size: int) -> float:
     """Of a Hermitian matrix, in place. Returns log det, or -inf unless it is positive definite."""
     log_det, pivots = 0.0, 1.0
@@ -67,7 +67,7 @@ def factorise(matrix: Floats, size: int) -> float:
     return float(log_det + np.log(pivots))
 
 
-@inner_kernel
+@lean_kernel
 def invert(factor: Floats, size: int, out: Floats) -> None:
     """The inverse of a matrix that has been factorised: first L^-H, and then L^-1 times that."""
     for i in range(size - 1, -1, -1):
@@ -86,7 +86,7 @@ def invert(factor: Floats, size: int, out: Floats) -> None:
             store(out, (i, j), row * get(factor, (i, i)).real)
 
 
-@inner_kernel
+@lean_kernel
 def solve_definite(matrix: Floats, right: Floats, size: int, out: Floats) -> None:
     """With the lower triangle of a real matrix, which it destroys. A variable whose pivot has
     lost all its digits, or was zero, gets the value 0. Rows from `size` on must be zero."""
@@ -119,7 +119,7 @@ def solve_definite(matrix: Floats, right: Floats, size: int, out: Floats) -> Non
         out[i] = total * get(matrix, (i, i))
 
 
-@inner_kernel
+@lean_kernel
 def _subtract_later_rows(matrix: Floats, top: int, j: int, size: int) -> None:
     """From a tile of four rows and two vectors, which stays in registers meanwhile."""
     p = j + WIDTH

@@ -10,11 +10,11 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .workspace import Devices
 
 
-@inner_kernel
+@lean_kernel
 def psi(lam: float, price: float) -> tuple[float, float]:
     """Its value, and the x that attains it."""
     if price * (1.0 + lam) ** 2 <= lam:
@@ -25,7 +25,7 @@ def psi(lam: float, price: float) -> tuple[float, float]:
     return root * (2.0 - root), root / price - lam
 
 
-@inner_kernel
+@lean_kernel
 def end_value(y: Floats, gains: Floats, k: int, weight: float) -> float:
     """Device k's term, if its noise weight were this."""
     count = len(gains)
@@ -33,7 +33,7 @@ def end_value(y: Floats, gains: Floats, k: int, weight: float) -> float:
     return float(psi(y[k], price)[0] - y[count + k] * weight)
 
 
-@inner_kernel
+@lean_kernel
 def dual_value(devices: Devices, y: Floats) -> float:
     """The bound that a feasible point gives."""
     gains, ranges = devices.gains, devices.ranges
@@ -43,7 +43,7 @@ def dual_value(devices: Devices, y: Floats) -> float:
     return float(total)
 
 
-@inner_kernel
+@lean_kernel
 def _slacks(
     y: Floats, gains: Floats, ranges: Floats, k: int, tau: float
 ) -> tuple[float, float, float]:
@@ -56,7 +56,7 @@ def _slacks(
     return high - near, near + apart, near
 
 
-@inner_kernel
+@lean_kernel
 def smoothed_value(devices: Devices, y: Floats, tau: float) -> float:
     count = len(devices.gains)
     total = -y[2 * count + 1] * (devices.ceiling[0] - 1.0)
@@ -66,7 +66,7 @@ def smoothed_value(devices: Devices, y: Floats, tau: float) -> float:
     return float(total)
 
 
-@inner_kernel
+@lean_kernel
 def add_device_terms(
     devices: Devices, y: Floats, tau: float, gradient: Floats, hessian: Floats
 ) -> None:
@@ -107,7 +107,7 @@ def add_device_terms(
             apart[a] *= stiffness
 
 
-@inner_kernel
+@lean_kernel
 def finish_share_steps(devices: Devices, step: Floats) -> None:
     count, response = len(devices.gains), devices.response
     for k in range(count):

@@ -10,7 +10,7 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from ...kernels.problem import MAX_BITS
 from .program import LEAST_RHO, MAX_BLOCK, Blocks, entry
 from .simd import fused, get, load, put, store
@@ -38,7 +38,7 @@ def make_search() -> Search:
     )
 
 
-@inner_kernel
+@lean_kernel
 def arrange(
     search: Search,
     blocks: Blocks,
@@ -71,7 +71,7 @@ def arrange(
         plan[members[order[i]], RANK] = i + 1
 
 
-@inner_kernel
+@lean_kernel
 def prepare(
     search: Search, blocks: Blocks, block: int, y: Floats, power: Floats, plan: Ints
 ) -> None:
@@ -93,7 +93,7 @@ def prepare(
     table[LEFT, 0] = min(blocks.budget[block], table[MOST_AFTER, 0])
 
 
-@inner_kernel
+@lean_kernel
 def _eliminate(rest: Floats, source: int, target: int, a: int, size: int, diagonal: float) -> bool:
     pivot = get(rest, (source, a, a)).real + diagonal
     if not pivot > 0.0:
@@ -109,7 +109,7 @@ def _eliminate(rest: Floats, source: int, target: int, a: int, size: int, diagon
     return True
 
 
-@inner_kernel
+@lean_kernel
 def _ratio_above(search: Search, size: int, low: float, tolerance: float) -> float:
     """A ratio at which the allocation in the table fits, within the tolerance of the least."""
     step, high = tolerance, np.inf
@@ -127,7 +127,7 @@ def _ratio_above(search: Search, size: int, low: float, tolerance: float) -> flo
     return high * (1.0 + 0.01 * tolerance)
 
 
-@inner_kernel
+@lean_kernel
 def worst_ratio(search: Search, size: int, tolerance: float, alarm: Ints) -> tuple[float, int, int]:
     """A ratio at which R < ratio D for every allocation, or infinity if the alarm rings.
 

@@ -5,14 +5,14 @@ Two variables that move Z along A and B have the entry Re tr(A X B Y).
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .dense import product
 from .program import Blocks
 from .simd import WIDTH, conjugate, fused, get, imag, load, put, real, store
 from .workspace import Gains, Products, System, X, Y
 
 
-@inner_kernel
+@lean_kernel
 def multiply_sides(gains: Gains, products: Products) -> None:
     dense, groups = gains.everything, gains.groups
     for side in range(2):
@@ -23,12 +23,12 @@ def multiply_sides(gains: Gains, products: Products) -> None:
         product(gains.slopes[1], products.b[side], products.bb[side], groups, dense)
 
 
-@inner_kernel
+@lean_kernel
 def _inner(a: complex, b: complex) -> float:
     return a.real * b.real + a.imag * b.imag
 
 
-@inner_kernel
+@lean_kernel
 def add_gain_terms(
     gains: Gains, products: Products, power: Floats, count: int, tau: float, system: System
 ) -> None:
@@ -60,7 +60,7 @@ def add_gain_terms(
             hessian[n, p] = hessian[p, n] = hessian[n, p] - bend / power[n]
 
 
-@inner_kernel
+@lean_kernel
 def add_entry_terms(
     gains: Gains, products: Products, blocks: Blocks, count: int, tau: float, system: System
 ) -> None:
@@ -83,7 +83,7 @@ def add_entry_terms(
                 store(system.cross, (at, n), (real(ones + twos) + imag(twos - ones)) * 0.25)
 
 
-@inner_kernel
+@lean_kernel
 def add_entry_pairs(sides: Floats, spread: Floats, blocks: Blocks, hessian: Floats) -> None:
     """The terms in two free entries. Rows are spread over the entries first, to fill vectors."""
     first = blocks.starts[0]

@@ -4,14 +4,14 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .dense import product
 from .program import Blocks, cut_term, entry
 from .simd import WIDTH, get, load, put, store
 from .workspace import Gains, X, Y
 
 
-@inner_kernel
+@lean_kernel
 def set_linear(gains: Gains, blocks: Blocks, y: Floats, out: Floats) -> None:
     """The free blocks less the priced gains and cuts."""
     first_cut = blocks.starts[0] - len(blocks.cuts)
@@ -31,7 +31,7 @@ def set_linear(gains: Gains, blocks: Blocks, y: Floats, out: Floats) -> None:
                 put(out, at, get(out, at) + entry(y, blocks.starts[block], size, a, b))
 
 
-@inner_kernel
+@lean_kernel
 def set_slack(gains: Gains, blocks: Blocks, length: float, power: Floats) -> None:
     """Put Z's lower triangle where its factor will be, for so much of the step from y."""
     z = gains.factor
@@ -47,7 +47,7 @@ def set_slack(gains: Gains, blocks: Blocks, length: float, power: Floats) -> Non
             z[blocks.members[block, a], 0, blocks.members[block, a]] -= 1.0
 
 
-@inner_kernel
+@lean_kernel
 def set_slopes(gains: Gains, power: Floats) -> None:
     for n in range(len(power)):
         first = gains.groups[n, 0]
@@ -57,7 +57,7 @@ def set_slopes(gains: Gains, power: Floats) -> None:
             put(gains.slopes, (1, p, n), complex(value.real * scale, -value.imag * scale))
 
 
-@inner_kernel
+@lean_kernel
 def set_x_step(gains: Gains, blocks: Blocks, step: Floats, power_step: Floats, tau: float) -> None:
     """tau Y - X - X dZ Y, made Hermitian."""
     change, dense, sides = gains.scratch[0], gains.everything, gains.sides
@@ -80,7 +80,7 @@ def set_x_step(gains: Gains, blocks: Blocks, step: Floats, power_step: Floats, t
             put(gains.x_step, (p, n), complex(real, -imag))
 
 
-@inner_kernel
+@lean_kernel
 def move(start: Floats, step: Floats, length: float, out: Floats) -> None:
     for n in range(len(out)):
         for p in range(0, len(out), WIDTH):

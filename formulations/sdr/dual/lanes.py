@@ -7,12 +7,12 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .program import POOL
 from .simd import WIDTH, conjugate, fused, inverse_root, lane, load, real, repeated, store
 
 
-@inner_kernel
+@lean_kernel
 def factorise_lanes(stack: Floats, size: int) -> float:
     """A = L L^H in place, with L's diagonal inverted. Returns the sum of log det, or -inf
     unless all are positive definite."""
@@ -40,7 +40,7 @@ def factorise_lanes(stack: Floats, size: int) -> float:
     return log_det
 
 
-@inner_kernel
+@lean_kernel
 def invert_lanes(factor: Floats, size: int, out: Floats) -> None:
     """Of factorised matrices, from L^H A^-1 = L^-1, whose upper triangle is known."""
     for j in range(size - 1, -1, -1):
@@ -57,7 +57,7 @@ def invert_lanes(factor: Floats, size: int, out: Floats) -> None:
                     store(out, (j, i, at), conjugate(total))
 
 
-@inner_kernel
+@lean_kernel
 def multiply_lanes(left: Floats, right: Floats, size: int, out: Floats) -> None:
     for at in range(0, POOL, WIDTH):
         for i in range(size):
@@ -68,7 +68,7 @@ def multiply_lanes(left: Floats, right: Floats, size: int, out: Floats) -> None:
                 store(out, (i, j, at), total)
 
 
-@inner_kernel
+@lean_kernel
 def move_lanes(start: Floats, step: Floats, length: float, size: int, out: Floats) -> None:
     for i in range(size):
         for j in range(size):

@@ -4,7 +4,7 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .dense import real_product
 from .program import MAX_CUTS
 from .simd import WIDTH, fused, get, load, repeated, store
@@ -13,7 +13,7 @@ from .workspace import Margins, System
 POWER_WEIGHT = 0.1  # of each S >= 0 in the barrier
 
 
-@inner_kernel
+@lean_kernel
 def measure(margins: Margins, cuts: int, y: Floats, constant: float, out: Floats) -> None:
     """How far a point is inside each limit. For a step, the constant is 0."""
     count = margins.devices
@@ -30,7 +30,7 @@ def measure(margins: Margins, cuts: int, y: Floats, constant: float, out: Floats
         store(out, (count + 3 + MAX_CUTS + n,), total)
 
 
-@inner_kernel
+@lean_kernel
 def log_sum(values: Floats) -> float:
     """-inf unless all are positive."""
     total, pending = 0.0, 1.0
@@ -43,7 +43,7 @@ def log_sum(values: Floats) -> float:
     return float(total + np.log(pending))
 
 
-@inner_kernel
+@lean_kernel
 def add_margin_terms(margins: Margins, tau: float, system: System) -> None:
     """Multipliers that are still zero start as the barrier's own."""
     count = margins.devices
@@ -60,7 +60,7 @@ def add_margin_terms(margins: Margins, tau: float, system: System) -> None:
             system.hessian[at, at] += bend
 
 
-@inner_kernel
+@lean_kernel
 def substitute_power(margins: Margins, length: int, system: System) -> None:
     """Carry the terms in S over to mu and kappa."""
     count, cross, substituted = margins.devices, system.cross, system.substituted
@@ -79,7 +79,7 @@ def substitute_power(margins: Margins, length: int, system: System) -> None:
             system.hessian[e, at] += substituted[e, i]
 
 
-@inner_kernel
+@lean_kernel
 def longest_step(values: Floats, steps: Floats, most: float) -> float:
     """At most `most`, and no further than where a value reaches zero."""
     for i in range(len(values)):

@@ -8,14 +8,14 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .pools import NEW
 from .program import LEAST_RHO, MAX_BLOCK, POOL, Blocks
 from .simd import get
 from .workspace import X, Y
 
 
-@inner_kernel
+@lean_kernel
 def worst_neighbour(
     blocks: Blocks, block: int, each: int, sides: Floats, power: Floats, out: Ints
 ) -> float:
@@ -64,7 +64,7 @@ def worst_neighbour(
     return worst
 
 
-@inner_kernel
+@lean_kernel
 def admit(
     blocks: Blocks, block: int, bits: Ints, sides: Floats, rho: Floats, power: Floats
 ) -> None:
@@ -87,7 +87,7 @@ def admit(
     sides[X, 0, 0, 0, chosen] = NEW
 
 
-@inner_kernel
+@lean_kernel
 def _same(one: Ints, other: Ints) -> bool:
     for a in range(MAX_BLOCK):  # noqa: SIM110 (compiled code has no generators)
         if one[a] != other[a]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel, pasted_kernel
+from ...compiled import lean_kernel
 from .cut_terms import add_cut_terms
 from .dense import factorise, invert, solve_definite
 from .devices import add_device_terms, finish_share_steps, smoothed_value
@@ -30,7 +30,7 @@ FASTEST = 0.15  # share of the duality gap that is aimed at after a full step
 SHORT = 0.3  # a step under this share of Newton's shows that the path is far
 
 
-@inner_kernel
+@lean_kernel
 def barrier(
     margins: Margins, gains: Gains, pools: Pools, blocks: Blocks, y: Floats, length: float
 ) -> float:
@@ -53,7 +53,7 @@ def barrier(
     return total
 
 
-@inner_kernel
+@lean_kernel
 def restart(
     margins: Margins, shares: Floats, status: Floats, priced: bool, cuts: int, gap: float
 ) -> None:
@@ -69,7 +69,7 @@ def restart(
     status[GAP], status[AIM], status[DOUBT] = gap, gap, np.inf
 
 
-@inner_kernel
+@lean_kernel
 def step_back(
     margins: Margins, gains: Gains, pools: Pools, blocks: Blocks, y: Floats, share: float
 ) -> float:
@@ -96,7 +96,7 @@ def step_back(
     return value
 
 
-@pasted_kernel
+@lean_kernel
 def _newton(work: Workspace, blocks: Blocks, tau: float) -> float:
     """Set the steps towards the central point of tau. Returns the gain that the model expects."""
     y, _, _, devices, margins, gains, products, pools, system = work
@@ -143,7 +143,7 @@ def _newton(work: Workspace, blocks: Blocks, tau: float) -> float:
     return expected
 
 
-@pasted_kernel
+@lean_kernel
 def _move_multipliers(work: Workspace, blocks: Blocks) -> float:
     """By as much of their step as keeps them inside. Returns that share."""
     _, _, _, devices, margins, gains, _, pools, _ = work
@@ -177,7 +177,7 @@ def _move_multipliers(work: Workspace, blocks: Blocks) -> float:
     return length
 
 
-@pasted_kernel
+@lean_kernel
 def _move_point(work: Workspace, blocks: Blocks, tau: float) -> float:
     """By as much of its step as stays inside and does not lose. Returns that share, or 0."""
     y, trial, status, devices, margins, gains, _, pools, system = work
@@ -202,7 +202,7 @@ def _move_point(work: Workspace, blocks: Blocks, tau: float) -> float:
     return 0.0
 
 
-@inner_kernel
+@lean_kernel
 def follow(work: Workspace, blocks: Blocks, least_gap: float) -> bool:
     """Take one step. False if none could be taken."""
     status, terms = work.status, len(work.gains.q) + 2.0 * len(work.devices.gains)

@@ -7,7 +7,7 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .dense import real_product
 from .lanes import multiply_lanes
 from .program import POOL, Blocks, entry
@@ -31,7 +31,7 @@ WEIGHT = 4.0 / POOL  # of each in the barrier, so that a pool's size does not sl
 NEW = np.inf  # in the corner of a multiplier, marks an allocation that has just entered
 
 
-@inner_kernel
+@lean_kernel
 def pool_slack(
     blocks: Blocks, block: int, rho: Floats, y: Floats, power: Floats, thermal: float, out: Floats
 ) -> None:
@@ -47,7 +47,7 @@ def pool_slack(
             store(out, (a, a, at), load(out, (a, a, at)) + noise)
 
 
-@inner_kernel
+@lean_kernel
 def add_pool_terms(pools: Pools, blocks: Blocks, block: int, tau: float, system: System) -> None:
     """The terms in the block's entries. New allocations get the barrier's own multipliers."""
     size, start, sides = blocks.sizes[block], blocks.starts[block], pools.sides[block]
@@ -84,7 +84,7 @@ def add_pool_terms(pools: Pools, blocks: Blocks, block: int, tau: float, system:
                 )
 
 
-@inner_kernel
+@lean_kernel
 def add_pool_power_terms(
     pools: Pools, blocks: Blocks, block: int, tau: float, system: System
 ) -> None:
@@ -119,7 +119,7 @@ def add_pool_power_terms(
                 system.cross[blocks.starts[block] + c * size + d, members[a]] -= 0.5 * along
 
 
-@inner_kernel
+@lean_kernel
 def set_pool_steps(pools: Pools, block: int, size: int, tau: float) -> None:
     """As `gains.set_x_step`, for each allocation, from the slack's change in the first scratch."""
     sides, moved = pools.sides[block], pools.scratch[0]

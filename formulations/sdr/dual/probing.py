@@ -10,7 +10,7 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
-from ...compiled import inner_kernel, lean_kernel, pasted_kernel
+from ...compiled import lean_kernel
 from .devices import dual_value, end_value, psi
 from .path import follow, restart, step_back
 from .program import Aim, Blocks, Node, Records
@@ -87,7 +87,7 @@ def probe_ends(
     return len(probes.records)
 
 
-@pasted_kernel
+@lean_kernel
 def _push(
     work: Workspace,
     none: Blocks,
@@ -119,19 +119,19 @@ def _push(
     return best
 
 
-@inner_kernel
+@lean_kernel
 def _copy(source: Floats, target: Floats, count: int) -> None:
     for i in range(count):
         target[i] = source[i]
 
 
-@inner_kernel
+@lean_kernel
 def _root(value: float) -> float:
     """The scale on which cuts move. psi grows as a square root, and ranges span decades."""
     return float(np.sqrt(np.sqrt(value)))
 
 
-@inner_kernel
+@lean_kernel
 def _place(devices: Devices, variable: int, end: int, at: float) -> None:
     if variable < len(devices.gains):
         devices.ranges[variable, 1 - end] = at
@@ -139,7 +139,7 @@ def _place(devices: Devices, variable: int, end: int, at: float) -> None:
         devices.ceiling[0] = at
 
 
-@inner_kernel
+@lean_kernel
 def _next_cut(
     devices: Devices, y: Floats, probe: Records, outer: float, at: float, excess: float
 ) -> float:
@@ -157,7 +157,7 @@ def _next_cut(
     return (_root(at) + (-move if probe.end else move)) ** 4
 
 
-@inner_kernel
+@lean_kernel
 def _furthest(
     devices: Devices, y: Floats, k: int, outer: float, far: float, excess: float
 ) -> float:

@@ -18,7 +18,7 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from ...kernels.problem import MAX_BITS, RHO
 
 # rho as a bound may count it: the last class stands for all above it, and so has no noise.
@@ -73,14 +73,14 @@ class Aim(NamedTuple):
     least: float  # the finest accuracy worth having
 
 
-@inner_kernel
+@lean_kernel
 def entry(y: Floats, start: int, size: int, a: int, b: int) -> complex:
     """Row a and column b of the block that begins at `start`."""
     here, mirrored = y[start + a * size + b], y[start + b * size + a]
     return complex(0.5 * (here + mirrored), 0.5 * (here - mirrored))
 
 
-@inner_kernel
+@lean_kernel
 def cut_term(cuts: Records, term: int) -> tuple[int, int, complex]:
     """The row, column and value of one of the four entries that each B_c has."""
     cut, which = cuts[term // 4], term % 4

@@ -6,7 +6,7 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .dense import factorise
 from .devices import dual_value
 from .gains import set_linear, set_slack
@@ -19,7 +19,7 @@ ROOM = 1e-10  # relative; well above what the checker allows for its own roundin
 CANCELLATION = 1e-12  # relative to the terms of a sum, likewise
 
 
-@inner_kernel
+@lean_kernel
 def digits_for(accuracy: float, target: float, ranges: Floats, y: Floats) -> int:
     """Binary digits that lose a small part of an accuracy, even where the terms in mu cancel."""
     count, gross = len(ranges), 0.0
@@ -28,7 +28,7 @@ def digits_for(accuracy: float, target: float, ranges: Floats, y: Floats) -> int
     return int(min(max(np.log2(max(target, 0.5 * gross) / accuracy) + 3.0, 6.0), 45.0))
 
 
-@inner_kernel
+@lean_kernel
 def shortened(value: float, digits: int, offset: float) -> float:
     """The value with so many binary digits: rounded down at offset 0, to nearest at 0.5."""
     fraction, exponent = math.frexp(value)
@@ -37,7 +37,7 @@ def shortened(value: float, digits: int, offset: float) -> float:
     return math.ldexp(np.floor(math.ldexp(fraction, digits) + offset), exponent - digits)
 
 
-@inner_kernel
+@lean_kernel
 def fix_block(
     gains: Gains, blocks: Blocks, block: int, y: Floats, power: Floats, digits: int
 ) -> None:
@@ -63,7 +63,7 @@ def fix_block(
         gains.q[n, n - first] = shortened(diagonal, min(digits + extra, 53), 0.0)
 
 
-@inner_kernel
+@lean_kernel
 def shorten(
     margins: Margins, gains: Gains, none: Blocks, y: Floats, digits: int, out: Floats
 ) -> None:
@@ -99,7 +99,7 @@ def shorten(
     _scale_prices(y, count, none.starts[0], 1.0 + good, digits, out)
 
 
-@inner_kernel
+@lean_kernel
 def _cut_room(margins: Margins, none: Blocks, y: Floats, n: int) -> float:
     """Cuts can cancel one another and lambda, so the room follows the sizes of them all."""
     total, gamma = 0.0, margins.jacobian[n]
@@ -111,7 +111,7 @@ def _cut_room(margins: Margins, none: Blocks, y: Floats, n: int) -> float:
     return ROOM * total
 
 
-@inner_kernel
+@lean_kernel
 def _scale_prices(
     y: Floats, count: int, length: int, ratio: float, digits: int, out: Floats
 ) -> None:
@@ -120,7 +120,7 @@ def _scale_prices(
             out[i] = shortened(min(y[i], LARGEST) / ratio, digits, 0.0)
 
 
-@inner_kernel
+@lean_kernel
 def safe_value(devices: Devices, y: Floats) -> float:
     """The point's value, less what the checker may take off for rounding. -inf for NaN."""
     count = len(devices.gains)

@@ -6,7 +6,7 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
-from ...compiled import lean_kernel, pasted_kernel
+from ...compiled import lean_kernel
 from .devices import dual_value, psi
 from .exhaustive import FOUND, Search, arrange, prepare, worst_ratio
 from .lanes import invert_lanes
@@ -91,7 +91,7 @@ def solve(
     return _finish(work, node, blocks, relaxed, digits, wanted), steps, visited, last
 
 
-@pasted_kernel
+@lean_kernel
 def _give_way(work: Workspace, blocks: Blocks, violation: float, target: float) -> float:
     """Scale the point under the allocations that have entered. Returns the room it should take."""
     count, status = work.margins.devices, work.status
@@ -104,7 +104,7 @@ def _give_way(work: Workspace, blocks: Blocks, violation: float, target: float) 
     return float(room)
 
 
-@pasted_kernel
+@lean_kernel
 def _finish(
     work: Workspace, node: Node, blocks: Blocks, relaxed: Relaxed, digits: int, wanted: float
 ) -> float:
@@ -136,7 +136,7 @@ def _finish(
     return value
 
 
-@pasted_kernel
+@lean_kernel
 def _admit_neighbours(work: Workspace, search: Search, blocks: Blocks, least: float) -> float:
     """Returns about how far R / D exceeds 1 under the worst of them."""
     pools, power = work.pools, work.margins.power
@@ -161,7 +161,7 @@ def _admit_neighbours(work: Workspace, search: Search, blocks: Blocks, least: fl
     return violation
 
 
-@pasted_kernel
+@lean_kernel
 def _search_all(
     work: Workspace, search: Search, blocks: Blocks, tolerance: float, plan: Ints, alarm: Ints
 ) -> tuple[float, int]:

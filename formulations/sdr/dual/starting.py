@@ -4,13 +4,13 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .pools import NEW
 from .program import LEAST_RHO, MAX_BLOCK, POOL, Blocks, Node
 from .workspace import Devices, Gains, Margins, Pools, X
 
 
-@inner_kernel
+@lean_kernel
 def load_node(node: Node, devices: Devices, margins: Margins, q: Complexes) -> None:
     count = len(node.ranges)
     devices.ceiling[0] = 1.0
@@ -23,7 +23,7 @@ def load_node(node: Node, devices: Devices, margins: Margins, q: Complexes) -> N
             q[n, a] = node.q[n, a]
 
 
-@inner_kernel
+@lean_kernel
 def free_block(
     gains: Gains, pools: Pools, blocks: Blocks, block: int, power: Floats, y: Floats
 ) -> None:
@@ -43,7 +43,7 @@ def free_block(
             pools.rho[block, a, each] = LEAST_RHO[blocks.pool[block, each, a]]
 
 
-@inner_kernel
+@lean_kernel
 def into_ranges(blocks: Blocks, block: int, bits: Ints, turn: int) -> None:
     """Move to an allocation of the block nearby. `turn` varies who gives or takes bits."""
     size, spare = blocks.sizes[block], blocks.budget[block]
