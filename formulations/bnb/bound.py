@@ -10,9 +10,9 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ..compiled import lean_kernel
+from ..compiled import Records, lean_kernel
 from ..kernels.linear import abs2
-from .box import Box, Records
+from .box import Box
 from .workspace import A2, AP, VERTICES, Model, P, Workspace
 
 ROUNDING = 1e-12  # taken off the bound, relative to the sizes of the terms it adds up
@@ -32,8 +32,8 @@ def lower_bound(model: Model, box: Box, work: Workspace) -> float:
         antenna.eta_squared = abs2(antenna.eta)
         bound -= antenna.tau * abs2(antenna.m)
         size += np.sqrt(gross * abs2(antenna.m))  # y may be far smaller than its terms
-    for i in range(len(model.budget)):
-        bound -= _best_bits(box, work, model.first[i], model.first[i + 1], model.budget[i])
+    for rrh in range(len(model.budget)):
+        bound -= _best_bits(model, box, work, rrh)
     size -= bound
     for k in range(count):
         device, z, price = work.devices[k], 0j, 0.0
@@ -44,22 +44,23 @@ def lower_bound(model: Model, box: Box, work: Workspace) -> float:
         _worst_phase(device)
         device.corner_term = np.inf
         for vertex in range(VERTICES):
-            value = device_term(device, work.hull, k, vertex, device.chi)
+            value = device_term(device, vertex, device.chi)
             if value < device.corner_term:
                 device.corner_term, device.corner_vertex = value, vertex
         held, paid = device.lam * abs2(z), price * box.devices[k].low ** 2
         bound += device.corner_term + held - paid
-        size += held + price * work.hull[k, A2, device.corner_vertex] + abs(device.corner_term)
-        size += (device.lam + abs2(device.zeta)) * work.hull[k, P, device.corner_vertex]
+        size += held + price * device.hull[A2, device.corner_vertex] + abs(device.corner_term)
+        size += (device.lam + abs2(device.zeta)) * device.hull[P, device.corner_vertex]
     return float(bound - ROUNDING * size) if np.isfinite(bound) else -np.inf
 
 
 @lean_kernel
-def device_term(device: Records, hull: Floats, k: int, vertex: int, chi: float) -> float:
+def device_term(device: Records, vertex: int, chi: float) -> float:
+    """The part of a device's term that varies over the box, at one control point."""
     return float(
-        (device.lam - abs2(device.zeta)) * hull[k, P, vertex]
-        + 2.0 * chi * hull[k, AP, vertex]
-        + device.price * hull[k, A2, vertex]
+        (device.lam - abs2(device.zeta)) * device.hull[P, vertex]
+        + 2.0 * chi * device.hull[AP, vertex]
+        + device.price * device.hull[A2, vertex]
     )
 
 
@@ -76,10 +77,10 @@ def _worst_phase(device: Records) -> None:
 
 
 @lean_kernel
-def _best_bits(box: Box, work: Workspace, start: int, end: int, budget: int) -> float:
+def _best_bits(model: Model, box: Box, work: Workspace, rrh: int) -> float:
     """The greatest sum of |eta_n|^2 intercept_n(C_n) within the budget, and its bits."""
-    spare = spare_bits(box, start, end, budget)
-    table = work.before
+    start, end = model.first[rrh], model.first[rrh + 1]
+    spare, table = spare_bits(model, box, rrh), work.before
     fill_table(box, work, start, end, 1, spare, table)
     best, row = float(table[end - start, spare]), end - start
     for n in range(end - 1, start - 1, -1):
@@ -87,10 +88,8 @@ def _best_bits(box: Box, work: Workspace, start: int, end: int, budget: int) -> 
         row -= 1
         antenna.corner_bits = ranges.fewest
         for more in range(min(ranges.most - ranges.fewest, spare) + 1):
-            value = (
-                table[row, spare - more]
-                + antenna.eta_squared * antenna.intercept[ranges.fewest + more]
-            )
+            gain = antenna.eta_squared * antenna.intercept[ranges.fewest + more]
+            value = table[row, spare - more] + gain
             if value >= top:
                 top, antenna.corner_bits = value, ranges.fewest + more
         spare -= antenna.corner_bits - ranges.fewest
@@ -98,10 +97,12 @@ def _best_bits(box: Box, work: Workspace, start: int, end: int, budget: int) -> 
 
 
 @lean_kernel
-def spare_bits(box: Box, start: int, end: int, budget: int) -> int:
-    for n in range(start, end):
-        budget -= box.antennas[n].fewest
-    return budget
+def spare_bits(model: Model, box: Box, rrh: int) -> int:
+    """What is left of the budget when each antenna has its fewest."""
+    spare: int = model.budget[rrh]
+    for n in range(model.first[rrh], model.first[rrh + 1]):
+        spare -= box.antennas[n].fewest
+    return spare
 
 
 @lean_kernel

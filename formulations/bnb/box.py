@@ -3,16 +3,14 @@
 A box also remembers where its parent's relaxation ended, to start its own from there.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from aircran.arrays import Ints
 
-from ..compiled import lean_kernel
+from ..compiled import Records, lean_kernel
 from ..kernels.problem import Point
-
-Records: TypeAlias = Any  # a structured array, whose fields compiled code reads as attributes
 
 DEVICE_RANGE = np.dtype(
     [

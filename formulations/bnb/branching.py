@@ -6,9 +6,9 @@ instances of 3 to 7 devices, none of them in the library or the benchmarks.
 
 import numpy as np
 
-from ..compiled import lean_kernel
+from ..compiled import Records, lean_kernel
 from ..kernels.linear import abs2
-from .box import Box, Records, copy_box
+from .box import Box, copy_box
 from .envelopes import class_noise, likely_class
 from .moves import invert_factor
 from .workspace import A2, A2P, AP, Model, P, Workspace

@@ -6,11 +6,11 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ..compiled import Group, lean_kernel
-from ..kernels.blocks import best_amplitude
+from ..compiled import Group, Records, lean_kernel
+from ..kernels.blocks import device_cost
 from ..kernels.linear import abs2
 from ..kernels.problem import RHO
-from .box import ANTENNA_RANGE, DEVICE_RANGE, Box, Records, keep_full_power, narrow_bits
+from .box import ANTENNA_RANGE, DEVICE_RANGE, Box, keep_full_power, narrow_bits
 from .branching import estimate_errors, is_point, split
 from .envelopes import enclose
 from .relaxation import relax
@@ -105,8 +105,7 @@ def _try_design(model: Model, work: Workspace, incumbent: Incumbent) -> None:
         gain, w = np.sqrt(abs2(work.devices[k].z)), 0.0
         for n, antenna in enumerate(work.antennas):
             w += model.gamma[k, n] * RHO[antenna.corner_bits] * abs2(antenna.m)
-        amplitude = best_amplitude(gain, w)
-        total += (1.0 - amplitude * gain) ** 2 + amplitude * amplitude * w
+        total += device_cost(gain, w)
     if total < incumbent.mse[0]:
         incumbent.mse[0] = total
         for n, antenna in enumerate(work.antennas):

@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from aircran.arrays import Floats
-
-from ..compiled import lean_kernel
+from ..compiled import Records, lean_kernel
 from ..kernels.linear import abs2
 from ..kernels.problem import RHO
-from .box import Box, Records
+from .box import Box
 from .workspace import A2, A2P, AP, PIECES, Model, P, Workspace
 
 # The share of the antennas' least noise whose curvature is lent to the devices. More of it shrinks
@@ -17,6 +15,7 @@ LOAN = 0.4
 
 @lean_kernel
 def enclose(model: Model, box: Box, work: Workspace) -> None:
+    """Set all that `work` holds fixed for a box."""
     _enclose_antennas(model, box, work)
     _lend_curvature(model, box, work)
     for k in range(len(box.devices)):
@@ -25,9 +24,7 @@ def enclose(model: Model, box: Box, work: Workspace) -> None:
         device.edge = complex(np.cos(ranges.half), np.sin(ranges.half))
         _cut(ranges.low, ranges.high, device)
         for piece in range(PIECES):
-            _control_points(
-                device.cuts[piece], device.cuts[piece + 1], device.lam, work.hull, k, piece
-            )
+            _control_points(device, piece)
 
 
 @lean_kernel
@@ -103,18 +100,19 @@ def _cut(low: float, high: float, device: Records) -> None:
 
 
 @lean_kernel
-def _control_points(low: float, high: float, lam: float, hull: Floats, k: int, piece: int) -> None:
-    """Five points whose convex hull holds (P, AP, A2P, A2) for every amplitude from low to high.
+def _control_points(device: Records, piece: int) -> None:
+    """Five points whose convex hull holds (P, AP, A2P, A2) for every amplitude of a piece.
 
     Each is (1, a, a^2, a^4 + lambda a^2) / (a^2 + lambda) with every power of a replaced by its
     coefficient in the Bernstein basis of degree 4.
     """
+    low, high, lam = device.cuts[piece], device.cuts[piece + 1], device.lam
     ll, lh, hh = low * low, low * high, high * high
     squares = (ll, 0.5 * (ll + lh), (ll + 4.0 * lh + hh) / 6.0, 0.5 * (lh + hh), hh)
     fourths = (ll * ll, ll * lh, lh * lh, lh * hh, hh * hh)
     for i in range(5):
         inverse, vertex = 1.0 / (squares[i] + lam), 4 * piece + i
-        hull[k, P, vertex] = inverse
-        hull[k, AP, vertex] = (low + 0.25 * i * (high - low)) * inverse
-        hull[k, A2P, vertex] = squares[i] * inverse
-        hull[k, A2, vertex] = (fourths[i] + lam * squares[i]) * inverse
+        device.hull[P, vertex] = inverse
+        device.hull[AP, vertex] = (low + 0.25 * i * (high - low)) * inverse
+        device.hull[A2P, vertex] = squares[i] * inverse
+        device.hull[A2, vertex] = (fourths[i] + lam * squares[i]) * inverse

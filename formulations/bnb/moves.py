@@ -18,8 +18,8 @@ def improve(model: Model, work: Workspace) -> None:
     invert_factor(work)
     for k in range(len(work.devices)):
         work.moves_made[k] = 0.0
-    for i in range(len(model.budget)):
-        _move_bits(model, work, model.first[i], model.first[i + 1])
+    for rrh in range(len(model.budget)):
+        _move_bits(model, work, rrh)
     for k in range(len(work.devices)):
         _move_phase(work, k)
         _move_amplitude(model, work, k)
@@ -62,15 +62,16 @@ def _move_phase(work: Workspace, k: int) -> None:
 
 @inlined_kernel
 def _move_amplitude(model: Model, work: Workspace, k: int) -> None:
-    device, hull = work.devices[k], work.hull
+    device = work.devices[k]
     chi = (device.phasor * device.zeta.conjugate()).real
     vertex, least = 0, np.inf
     for candidate in range(VERTICES):
-        value = device_term(device, hull, k, candidate, chi)
+        value = device_term(device, candidate, chi)
         if value < least:
             vertex, least = candidate, value
-    dp, dap = hull[k, P, vertex] - device.mean[P], hull[k, AP, vertex] - device.mean[AP]
-    da2 = hull[k, A2, vertex] - device.mean[A2]
+    dp = device.hull[P, vertex] - device.mean[P]
+    dap = device.hull[AP, vertex] - device.mean[AP]
+    da2 = device.hull[A2, vertex] - device.mean[A2]
     slope = (device.lam - abs2(device.zeta)) * dp + 2.0 * chi * dap + device.price * da2
     if slope < 0.0:
         for n in range(len(work.antennas)):
@@ -81,11 +82,12 @@ def _move_amplitude(model: Model, work: Workspace, k: int) -> None:
         work.move[k] += change * inverse
         length = _take(work, slope, curvature - device.lam * abs2(change) * inverse)
         for row in range(4):
-            device.mean[row] += length * (hull[k, row, vertex] - device.mean[row])
+            device.mean[row] += length * (device.hull[row, vertex] - device.mean[row])
 
 
 @inlined_kernel
-def _move_bits(model: Model, work: Workspace, start: int, end: int) -> None:
+def _move_bits(model: Model, work: Workspace, rrh: int) -> None:
+    start, end = model.first[rrh], model.first[rrh + 1]
     slope, moved = 0.0, False
     for n in range(start, end):
         antenna = work.antennas[n]
@@ -106,7 +108,7 @@ def _move_bits(model: Model, work: Workspace, start: int, end: int) -> None:
 
 @inlined_kernel
 def _move_noise(model: Model, work: Workspace, start: int, end: int) -> float:
-    """Set the move's right-hand side from the steps of 1 / (D - tau). Returns their curvature."""
+    """Set the move's right-hand side from these antennas' steps. Returns their own curvature."""
     curvature, move = 0.0, work.move
     for k in range(len(move)):
         move[k] = 0.0

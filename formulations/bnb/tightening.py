@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from aircran.arrays import Floats
-
-from ..compiled import lean_kernel
+from ..compiled import Records, lean_kernel
 from ..kernels.linear import abs2
 from .bound import device_term, fill_table, spare_bits
-from .box import Box, Records
+from .box import Box
 from .workspace import AP, PIECES, VERTICES, Model, Workspace
 
 SAFETY = 1e-7  # radians by which a cut sector is left wider, for the rounding of arccos near 0
@@ -18,27 +16,27 @@ def tighten(model: Model, box: Box, work: Workspace, slack: float) -> None:
     """`slack` is the target less the bound that `work` holds the multipliers of."""
     for k in range(len(box.devices)):
         ranges, device = box.devices[k], work.devices[k]
-        low, high = _live_pieces(device, work.hull, k, device.corner_term + slack)
+        low, high = _live_pieces(device, device.corner_term + slack)
         ranges.low, ranges.high = device.cuts[low], device.cuts[high]
         if ranges.half > 0.0:
             limit = -np.inf  # of chi, above which no amplitude stays under the target
             for vertex in range(4 * low, 4 * high + 1):
-                room = device.corner_term + slack - device_term(device, work.hull, k, vertex, 0.0)
-                if work.hull[k, AP, vertex] > 0.0:
-                    limit = max(limit, 0.5 * room / work.hull[k, AP, vertex])
+                room = device.corner_term + slack - device_term(device, vertex, 0.0)
+                if device.hull[AP, vertex] > 0.0:
+                    limit = max(limit, 0.5 * room / device.hull[AP, vertex])
                 elif room >= 0.0:
                     limit = np.inf
             _trim_sector(ranges, device, limit)
-    for i in range(len(model.budget)):
-        _trim_bits(box, work, model.first[i], model.first[i + 1], model.budget[i], slack)
+    for rrh in range(len(model.budget)):
+        _trim_bits(model, box, work, rrh, slack)
 
 
 @lean_kernel
-def _live_pieces(device: Records, hull: Floats, k: int, ceiling: float) -> tuple[int, int]:
+def _live_pieces(device: Records, ceiling: float) -> tuple[int, int]:
     """The cuts that enclose every piece with a control point at or under the ceiling."""
     lowest = highest = device.corner_vertex
     for vertex in range(VERTICES):
-        if device_term(device, hull, k, vertex, device.chi) <= ceiling:
+        if device_term(device, vertex, device.chi) <= ceiling:
             lowest, highest = min(lowest, vertex), max(highest, vertex)
     return max(lowest - 1, 0) // 4, min(highest // 4 + 1, PIECES)
 
@@ -65,9 +63,10 @@ def _trim_sector(ranges: Records, device: Records, limit: float) -> None:
 
 
 @lean_kernel
-def _trim_bits(box: Box, work: Workspace, start: int, end: int, budget: int, slack: float) -> None:
+def _trim_bits(model: Model, box: Box, work: Workspace, rrh: int, slack: float) -> None:
     """Drop the classes with which even the best bits of the other antennas lose over `slack`."""
-    spare, count = spare_bits(box, start, end, budget), end - start
+    start, end = model.first[rrh], model.first[rrh + 1]
+    spare, count = spare_bits(model, box, rrh), end - start
     if spare == 0:
         return
     before, after = work.before, work.after

@@ -10,9 +10,8 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ..compiled import Group
+from ..compiled import Group, Records
 from ..kernels.problem import MAX_BITS, Problem
-from .box import Records
 
 PIECES = 4  # of an amplitude range, each enclosed by a quartic Bernstein polygon
 VERTICES = 4 * PIECES + 1
@@ -27,6 +26,7 @@ DEVICE_STATE = np.dtype(
         ("axis", "c16"),  # exp(i centre) of its sector
         ("edge", "c16"),  # exp(i half)
         ("cuts", "f8", PIECES + 1),  # the amplitudes at which pieces meet
+        ("hull", "f8", (4, VERTICES)),  # control points of P, AP, A2P and A2
         # The relaxed point.
         ("mean", "f8", 4),  # of P, AP, A2P and A2
         ("phasor", "c16"),  # the mean of exp(i phase)
@@ -92,7 +92,6 @@ class Model(Group):
 class Workspace(Group):
     devices: Records
     antennas: Records
-    hull: Floats  # K x 4 x VERTICES: control points of P, AP, A2P and A2
     v: Complexes  # K: the multipliers of z = G^H m
     scaled_g: Complexes  # K x N: conj(g), scaled as the Gram matrix at hand needs it
     factor: Complexes  # K x K: L, of the system that gives v
@@ -119,7 +118,6 @@ def make_workspace(model: Model) -> Workspace:
     return Workspace(
         devices=np.zeros(devices, DEVICE_STATE),
         antennas=np.zeros(antennas, ANTENNA_STATE),
-        hull=np.zeros((devices, 4, VERTICES)),
         v=np.zeros(devices, np.complex128),
         scaled_g=np.zeros((devices, antennas), np.complex128),
         factor=np.zeros((devices, devices), np.complex128),

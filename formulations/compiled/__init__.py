@@ -8,7 +8,7 @@ that leads to it. So let Python call few, and split those into as many small one
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 
@@ -16,9 +16,10 @@ from .cache import keep_code
 from .dispatch import Kernel
 from .group import Group
 
-__all__ = ["Group", "inlined_kernel", "kernel", "lean_kernel"]
+__all__ = ["Group", "Records", "inlined_kernel", "kernel", "lean_kernel"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Records: TypeAlias = Any  # a structured array, whose fields compiled code reads as attributes
 
 # Options left unsaid would be inherited from whichever kernel calls this one first.
 _OPTIONS = {
@@ -52,6 +53,6 @@ def inlined_kernel(function: Function) -> Function:
 def _compile(function: Function, **options: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    compiled = Kernel(function, _OPTIONS | options)
+    compiled = Kernel(function, targetoptions=_OPTIONS | options)
     keep_code(compiled)
     return cast("Function", compiled)

@@ -62,7 +62,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
         self.announced = True
         kept = _folder_of(kernel)
         when = "first run only" if kept else "set NUMBA_CACHE_DIR to a writable folder to keep it"
-        print(f"aircran: compiling, up to about a minute ({when})", file=sys.stderr, flush=True)
+        print(f"aircran: compiling, about a minute ({when})", file=sys.stderr, flush=True)
 
     def on_end(self, ended: Any) -> None:
         """Nothing to add."""

@@ -21,13 +21,10 @@ _OBJECTS_PER_COLLECTION = 200_000  # while compiling, which makes millions that 
 class Kernel(CPUDispatcher):  # type: ignore[misc]
     """To Python, an ordinary Numba function. Other kernels see its `_Callee` in its place."""
 
-    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
-        super().__init__(function, {}, options)
-
     @cached_property
     def _callee(self) -> "_Callee":
         options = self.targetoptions | {"no_cpython_wrapper": True}
-        return _Callee(self.py_func, {}, options, _CalleeCompiler)
+        return _Callee(self.py_func, targetoptions=options, pipeline_class=_CalleeCompiler)
 
     @property
     def _numba_type_(self) -> Any:

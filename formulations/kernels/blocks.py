@@ -69,6 +69,13 @@ def best_amplitude(gain: float, weight: float) -> float:
     return 1.0 if gain >= curvature else gain / curvature
 
 
+@lean_kernel
+def device_cost(gain: float, weight: float) -> float:
+    """That minimum: the device's error, and the quantisation noise that it causes."""
+    amplitude = best_amplitude(gain, weight)
+    return (1.0 - amplitude * gain) ** 2 + amplitude * amplitude * weight
+
+
 @kernel
 def best_transmit(g: Complexes, gamma: Floats, m: Complexes, bits: Ints) -> Complexes:
     """b_k has the phase of conj(u_k) and the best amplitude."""

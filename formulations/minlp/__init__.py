@@ -1,4 +1,8 @@
-"""The joint problem as mixed-integer nonlinear models in Pyomo."""
+"""The joint problem as mixed-integer nonlinear models in Pyomo.
+
+Read `common` (what the models share), `literal` (the paper's statement) and `reduced` (without the
+transmit phases). `running` makes a method of a model and a solver, for `scip` and `gurobi`.
+"""
 
 from .literal import literal_model
 from .reduced import reduced_model

@@ -69,8 +69,8 @@ def _moving_costs(
         np.maximum(buy, sell)[:, layout.group_of],
         np.minimum(buy, sell)[:, layout.group_of],
     )
-    shift = np.arange(len(noise))[:, None, None] - bits
-    costs: Floats = worth * (now - clarity[:, None]) + shift * np.where(shift > 0, dear, cheap)
+    taken = np.arange(len(noise))[:, None, None] - bits
+    costs: Floats = worth * (now - clarity[:, None]) + taken * np.where(taken > 0, dear, cheap)
     return np.maximum(costs, 0.0)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..kernels.problem import MAX_BITS, Problem
-from .dual.program import LEAST_RHO, MAX_BLOCK
+from .dual.program import LEAST_RHO, MAX_BLOCK, Slots, make_slots
 
 LOW, HIGH = 0, 1
 
@@ -27,6 +27,7 @@ class Layout(NamedTuple):
     rrh_of: Ints  # each group
     budget: Ints  # of each RRH
     anchor: int  # a device
+    slots: Slots  # of the multipliers in a point
     weights: slice  # where each kind of variable is in a box
     powers: slice
     ratios: slice
@@ -52,6 +53,7 @@ def make_layout(problem: Problem, anchor: int) -> Layout:
         rrh_of,
         problem.budget,
         anchor,
+        make_slots(devices),
         *(slice(*pair) for pair in pairwise(ends)),
     )
 

@@ -36,7 +36,7 @@ def choose_split(
     """None if no range can be split any further."""
     if split := _full_power_split(layout, box, fit, target) or _sum_split(layout, box):
         return split
-    missing, losses = target - fit.leaf.value, fit.losses
+    missing, losses = target - fit.leaf.value, fit.relaxed.losses
     secants, mixing = losses.sum(), mixing_gain(layout, box, fit) if has_choice else 0.0
     unexplained = 0.7 * missing - mixing - 1.5 * secants
     # Up to three devices, mixing receivers gains nothing once the other ranges are narrow.
@@ -75,7 +75,7 @@ def _sum_split(layout: Layout, box: Floats) -> Split | None:
 
 def _weight_split(box: Floats, fit: Fit) -> Split | None:
     """At the device whose secant loses most, between its range's middle and its relaxed weight."""
-    k = int(fit.relaxed.losses.argmax())
+    k = int(fit.relaxed.secant_losses.argmax())
     low, high = box[k].tolist()
     at = float(0.25 * (low**0.25 + high**0.25) + 0.5 * fit.relaxed.weights[k] ** 0.25) ** 4
     return Split(k, at) if max(low, 1e-80) < at < high > low * (1.0 + NARROWEST) else None

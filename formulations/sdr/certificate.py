@@ -74,23 +74,20 @@ class _Tables:
         self.tree: list[tuple[float, float]] = []
         self.multipliers, self.sectors, self.blocks = list[Floats](), list[Floats](), list[Floats]()
         self.uses, self.allocations = list[list[int]](), 0
-        self._devices, self._rows, self._uses = (
-            layout.g.shape[1],
-            dict[int, int](),
-            dict[int, list[int]](),
-        )
+        self._slots = layout.slots
+        self._rows: dict[int, int] = {}  # by the id of a block
+        self._uses: dict[int, list[int]] = {}  # by the id of a leaf's blocks
 
     def add_leaf(self, like: Leaf, y: Floats) -> None:
-        fixed = 2 * self._devices + 2
         if len(like.places):
-            prices = np.zeros((self._devices, KINDS))
-            prices.flat[like.places] = y[fixed:]
+            prices = np.zeros((self._slots.devices, KINDS))
+            prices.flat[like.places] = y[self._slots.eta :]
             for k in np.flatnonzero(prices.any(axis=1)).tolist():
                 self.sectors.append(np.concatenate(([len(self.uses), k], prices[k])))
         if id(like.blocks) not in self._uses:
             self._uses[id(like.blocks)] = [self._row(each) if each else -1 for each in like.blocks]
         self.tree.append(LEAF)
-        self.multipliers.append(y[:fixed])
+        self.multipliers.append(y[: self._slots.eta])
         self.uses.append(self._uses[id(like.blocks)])
 
     def _row(self, block: Block) -> int:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from .dual.solver import Relaxed
+from .dual.finishing import Relaxed
 
 
 class Block(NamedTuple):
@@ -37,15 +37,3 @@ class Fit(NamedTuple):
     uses: Floats  # the |m_n|^2 that went with each
     gains: Floats  # each device's |u|^2
     beside_anchor: Complexes  # and its u times the conjugate of the anchor's
-
-    @property
-    def losses(self) -> Floats:
-        """What each device would cost at its relaxed gain and weight, above what it is charged."""
-        lam, weights, gains = self.leaf.y[: len(self.gains)], self.relaxed.weights, self.gains
-        sizes, root = np.sqrt(np.maximum(gains, 0.0)), np.minimum(np.sqrt(lam * weights), 1.0)
-        full = sizes >= gains + weights
-        cost = np.where(full, (1.0 - sizes) ** 2 + weights, weights / (gains + weights + 1e-300))
-        full = weights * (1.0 + lam) ** 2 <= lam
-        psi = np.where(full, lam / (1.0 + lam) + weights, root * (2.0 - root))
-        losses: Floats = self.relaxed.losses + np.maximum(cost + lam * gains - psi, 0.0)
-        return losses

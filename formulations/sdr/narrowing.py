@@ -6,9 +6,10 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
+from ..compiled import Records
 from .box import Layout
 from .dual.probing import PROBE, Probes
-from .dual.program import LEAST_RHO, Aim, Records
+from .dual.program import LEAST_RHO, Aim
 from .fits import Fit, Leaf
 from .relaxation import Relaxation
 
@@ -51,11 +52,13 @@ def all_ends(layout: Layout) -> Ints:
     return np.concatenate((2 * devices + np.arange(antennas), lows + 1, lows))
 
 
-def promising_ends(fit: Fit, hints: Hints, missing: float, has_blocks: bool) -> Ints:
+def promising_ends(
+    layout: Layout, fit: Fit, hints: Hints, missing: float, has_blocks: bool
+) -> Ints:
     """Those whose loss to the bound, by their promise, is a fair part of what is missing."""
-    losses, power = fit.relaxed.losses, fit.relaxed.power
+    losses, power = fit.relaxed.secant_losses, fit.relaxed.power
     noise = (LEAST_RHO[fit.pools] * fit.uses).sum(axis=0) * power + losses.sum() / len(power)
-    kappa = fit.leaf.y[2 * len(losses)]
+    kappa = fit.leaf.y[layout.slots.kappa]
     score = np.concatenate((np.repeat(losses, 2), kappa * noise)) * hints.promise
     score[0 : 2 * len(losses) : 2] *= LOW_ENDS_WITH_BLOCKS if has_blocks else 1.0
     best = np.argsort(-score)[: PROBES_WITH_BLOCKS if has_blocks else PROBES]
@@ -66,8 +69,8 @@ def narrow_ends(
     relaxation: Relaxation, box: Floats, fit: Fit, hints: Hints, ends: Ints, aim: Aim, alarm: Ints
 ) -> Round:
     """Probe these ends, and change the box and the hints in place."""
-    devices = len(fit.gains)
-    is_floor, fixed = ends >= 2 * devices, 2 * devices + 2
+    slots, devices = relaxation.layout.slots, len(fit.gains)
+    is_floor = ends >= 2 * devices
     records = np.zeros(len(ends), PROBE)
     records["variable"] = variables = np.where(is_floor, ends - devices, ends // 2)
     records["end"] = sides = np.where(is_floor, 0, ends % 2)
@@ -81,10 +84,10 @@ def narrow_ends(
         is_floor, np.where(old > 1.0, old * (1.0 + share), FIRST_FLOOR), inwards
     )
     starts = np.tile(fit.leaf.y, (len(ends), 1))
-    starts[is_floor, fixed - 1] = 0.3 * aim.distance / records["at"][is_floor]
+    starts[is_floor, slots.pi] = 0.3 * aim.distance / records["at"][is_floor]
     for row, end in enumerate(ends.tolist()):
         if (start := hints.starts[end]) is not None:
-            starts[row, :fixed] = start
+            starts[row, : slots.eta] = start
     probes = Probes(records, starts, np.empty_like(starts))
     made = relaxation.probe(box, fit, probes, aim, alarm)
 
@@ -94,5 +97,5 @@ def narrow_ends(
     moved = np.abs(np.sqrt(new) - np.sqrt(old)) / room
     hints.promise[ends] = np.minimum(4.0 * moved, 1.0) + 0.01
     for row, end in enumerate(ends[:made].tolist()):
-        hints.starts[end] = starts[row, :fixed].copy()
+        hints.starts[end] = starts[row, : slots.eta].copy()
     return Round(records[cut], probes.proofs[cut], fit.leaf)

@@ -7,9 +7,10 @@ from aircran.arrays import Complexes, Floats, Ints
 
 from .box import HIGH, LOW, Layout, undecided
 from .dual.exhaustive import make_search
+from .dual.finishing import Relaxed
 from .dual.probing import Probes, probe_ends
 from .dual.program import LEAST_RHO, MAX_BLOCK, POOL, Aim, Blocks, Node
-from .dual.solver import Relaxed, solve
+from .dual.solver import solve
 from .dual.workspace import X, make_workspace
 from .fits import Block, Fit, Leaf
 from .sectors import KINDS, NO_CUTS, Cuts, cuts_of, first_prices
@@ -28,7 +29,7 @@ class Relaxation:
         groups = layout.spans[layout.group_of]
         self._work = make_workspace(layout.g, groups, min(len(layout.spans), MAX_FREE))
         self._search, self._diagonal = make_search(), np.arange(len(groups)) - groups[:, 0]
-        self._none = self._blocks(
+        self._no_blocks = self._blocks(
             np.zeros((layout.sums.stop, 2)), NO_CUTS, [], np.zeros(0, np.int8)
         )
 
@@ -44,7 +45,7 @@ class Relaxation:
         return Fit(
             Leaf(0.0, y, NO_CUTS.places, (None,) * len(self.layout.spans)),
             np.zeros((antennas, MAX_BLOCK), np.complex128),
-            Relaxed(power, zeros, zeros, np.zeros((antennas, 2), np.int64)),
+            Relaxed(power, zeros, zeros, zeros, np.zeros((antennas, 2), np.int64)),
             (fewest + shares * np.minimum(most - fewest + 1, 12)).astype(np.int8),
             np.zeros((POOL, antennas)),
             zeros,
@@ -56,7 +57,9 @@ class Relaxation:
         layout, cuts = self.layout, cuts_of(self.layout, box)
         q, blocks = self._starting_blocks(box, start, free)
         freed = (
-            self._blocks(box, cuts, free, start.pools) if free or len(cuts.places) else self._none
+            self._blocks(box, cuts, free, start.pools)
+            if free or len(cuts.places)
+            else self._no_blocks
         )
         node = Node(
             box[layout.powers, LOW].copy(), box[layout.weights], q, self._point(start.leaf, cuts)
@@ -64,7 +67,11 @@ class Relaxation:
         count = len(node.ranges)
         most = box[layout.bits, HIGH].astype(np.int64)
         relaxed = Relaxed(
-            start.relaxed.power.copy(), np.empty(count), np.empty(count), np.outer(most, (1, 0))
+            power=start.relaxed.power.copy(),
+            weights=np.empty(count),
+            secant_losses=np.empty(count),
+            losses=np.empty(count),
+            plan=np.outer(most, (1, 0)),
         )
         value, steps, visited, last = solve(
             self._work, self._search, node, freed, aim, relaxed, alarm
@@ -102,8 +109,8 @@ class Relaxation:
         """Returns how many of the probes were made. The box is left as it is."""
         layout, cuts = self.layout, cuts_of(self.layout, box) if len(fit.leaf.places) else NO_CUTS
         node = Node(box[layout.powers, LOW].copy(), box[layout.weights].copy(), fit.q, fit.leaf.y)
-        none = self._blocks(box, cuts, [], fit.pools) if len(cuts.places) else self._none
-        made = probe_ends(self._work, node, none, probes, aim, alarm)
+        fixed = self._blocks(box, cuts, [], fit.pools) if len(cuts.places) else self._no_blocks
+        made = probe_ends(self._work, node, fixed, probes, aim, alarm)
         self.effort += CALL + made + int(probes.records["steps"].sum())
         return made
 
@@ -111,10 +118,10 @@ class Relaxation:
         """The start, with a price for each of these cuts."""
         if len(cuts.places) == 0:
             return start.y.copy()
-        fixed, prices = len(start.y) - len(start.places), np.zeros(KINDS * self.layout.g.shape[1])
+        eta, prices = self.layout.slots.eta, np.zeros(KINDS * self.layout.slots.devices)
         prices[cuts.places] = first_prices(self.layout, cuts)
-        prices[start.places] = np.maximum(start.y[fixed:], 1e-3 * prices[start.places])
-        return np.concatenate((start.y[:fixed], prices[cuts.places]))
+        prices[start.places] = np.maximum(start.y[eta:], 1e-3 * prices[start.places])
+        return np.concatenate((start.y[:eta], prices[cuts.places]))
 
     def _starting_blocks(
         self, box: Floats, start: Fit, free: list[int]
@@ -139,7 +146,7 @@ class Relaxation:
         members, fewest, most = np.zeros((3, count, MAX_BLOCK), np.int64)
         sizes, budget = np.zeros((2, count), np.int64)
         pool = np.zeros((count, POOL, MAX_BLOCK), np.int64)
-        starts = [2 * layout.g.shape[1] + 2 + len(cuts.places)]
+        starts = [layout.slots.eta + len(cuts.places)]
         for row, group in enumerate(free):
             first, end = layout.spans[group]
             own = bits[first:end]

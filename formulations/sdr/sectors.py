@@ -12,8 +12,9 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
+from ..compiled import Records
 from .box import HIGH, LOW, Layout
-from .dual.program import CUT, Records
+from .dual.program import CUT
 
 CHORD, LEFT, RIGHT, ABOVE, BELOW = range(KINDS := 5)
 

@@ -90,7 +90,7 @@ class Visit:
         """False if every device's weight is too high for full power. That needs no multipliers."""
         if (weight := float(self.box[self.layout.weights, LOW].min())) < self.target:
             return True
-        zeros, no_blocks = np.zeros(2 * len(self.fit.gains) + 2), (None,) * len(self.layout.spans)
+        zeros, no_blocks = np.zeros(self.layout.slots.eta), (None,) * len(self.layout.spans)
         self.branch.offer(Leaf(weight, zeros, NO_CUTS.places, no_blocks))
         return False
 
@@ -104,8 +104,10 @@ class Visit:
             if afresh and done < FULL_ROUNDS:
                 ends = all_ends(self.layout)
             else:
-                ends = promising_ends(self.fit, self.hints, missing, bool(self.choices))
-                if len(ends) == 0 or self.fit.relaxed.losses.sum() < 0.5 * missing:
+                ends = promising_ends(
+                    self.layout, self.fit, self.hints, missing, bool(self.choices)
+                )
+                if len(ends) == 0 or self.fit.relaxed.secant_losses.sum() < 0.5 * missing:
                     break
             if not (self._narrow(ends) and self._refit(self.choices if afresh else [])):
                 return False

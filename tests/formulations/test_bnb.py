@@ -1,3 +1,4 @@
+import threading
 from dataclasses import replace
 from itertools import pairwise
 
@@ -6,6 +7,7 @@ import pytest
 
 from aircran import Limits, best_known, load, solve
 from aircran.formulations.bnb.proof import prove
+from aircran.formulations.bnb.tree import Tree
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.search.annealing import Search
@@ -98,6 +100,22 @@ def test_a_run_cut_short_has_a_valid_bound_that_rises_with_its_nodes():
 def test_two_threads_prove_the_same():
     name = "small-k7-r2-m4-c3"
     assert_encloses(proved(load(name), threads=2), best_known(name).mse)
+
+
+def test_progress_is_shown_while_a_pass_runs(monkeypatch):
+    shown, in_pass, serve = threading.Event(), threading.Event(), Tree._serve
+
+    def serve_once_shown(*arguments):
+        in_pass.set()
+        assert shown.wait(60)
+        serve(*arguments)
+
+    monkeypatch.setattr(Tree, "_serve", serve_once_shown)
+    monkeypatch.setattr(
+        "aircran.formulations.bnb.proof.show_progress", lambda *_: in_pass.is_set() and shown.set()
+    )
+    assert solve(load("small-k8-r2-m2-c2"), "bnb", iterations=1200).nodes == 1200
+    assert shown.is_set()
 
 
 def test_a_gap_of_zero_ends():

@@ -1,20 +1,20 @@
 """What the sectors' cuts add to Newton's equations. Each entry of a B_c acts as a lambda does."""
 
 from ...compiled import lean_kernel
-from .program import Blocks, cut_term
+from .program import Blocks, Slots, cut_term
 from .simd import WIDTH, conjugate, fused, get, load, real, repeated, store
 from .workspace import Products, System, X, Y
 
 
 @lean_kernel
 def add_cut_terms(
-    products: Products, blocks: Blocks, count: int, tau: float, system: System
+    products: Products, blocks: Blocks, slots: Slots, tau: float, system: System
 ) -> None:
-    g, gg, gb, hessian, first = products.g, products.gg, products.gb, system.hessian, 2 * count + 2
+    g, gg, gb, hessian, first = products.g, products.gg, products.gb, system.hessian, slots.eta
     for term in range(4 * len(blocks.cuts)):
         (a, b, weight), at = cut_term(blocks.cuts, term), first + term // 4
         system.gradient[at] -= tau * (weight * get(gg, (Y, b, a))).real
-        for k in range(count):
+        for k in range(slots.devices):
             hessian[at, k] += (weight * get(gg, (X, b, k)) * get(gg, (Y, k, a))).real
         for other in range(4 * (term // 4 + 1)):
             c, d, second = cut_term(blocks.cuts, other)

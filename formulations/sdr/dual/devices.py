@@ -11,7 +11,7 @@ import numpy as np
 from aircran.arrays import Floats
 
 from ...compiled import lean_kernel
-from .workspace import Devices
+from .workspace import Devices, System
 
 
 @lean_kernel
@@ -26,29 +26,38 @@ def psi(lam: float, price: float) -> tuple[float, float]:
 
 
 @lean_kernel
-def end_value(y: Floats, gains: Floats, k: int, weight: float) -> float:
+def power_price(devices: Devices, y: Floats, k: int, weight: float) -> float:
+    """The c of device k's psi, if its noise weight were this."""
+    return float((1.0 - y[devices.slots.kappa]) * weight + y[devices.slots.pi] * devices.gamma[k])
+
+
+@lean_kernel
+def end_value(devices: Devices, y: Floats, k: int, weight: float) -> float:
     """Device k's term, if its noise weight were this."""
-    count = len(gains)
-    price = (1.0 - y[2 * count]) * weight + y[2 * count + 1] * gains[k]
-    return float(psi(y[k], price)[0] - y[count + k] * weight)
+    price = power_price(devices, y, k, weight)
+    return float(psi(y[k], price)[0] - y[devices.slots.mu + k] * weight)
+
+
+@lean_kernel
+def end_values(devices: Devices, y: Floats, k: int) -> tuple[float, float]:
+    low, high = devices.ranges[k, 0], devices.ranges[k, 1]
+    return end_value(devices, y, k, low), end_value(devices, y, k, high)
 
 
 @lean_kernel
 def dual_value(devices: Devices, y: Floats) -> float:
     """The bound that a feasible point gives."""
-    gains, ranges = devices.gains, devices.ranges
-    total = -y[2 * len(gains) + 1] * (devices.ceiling[0] - 1.0)
-    for k in range(len(gains)):
-        total += min(end_value(y, gains, k, ranges[k, 0]), end_value(y, gains, k, ranges[k, 1]))
+    total = -y[devices.slots.pi] * (devices.ceiling[0] - 1.0)
+    for k in range(devices.slots.devices):
+        low, high = end_values(devices, y, k)
+        total += min(low, high)
     return float(total)
 
 
 @lean_kernel
-def _slacks(
-    y: Floats, gains: Floats, ranges: Floats, k: int, tau: float
-) -> tuple[float, float, float]:
+def _slacks(devices: Devices, y: Floats, k: int, tau: float) -> tuple[float, float, float]:
     """The z that maximises z + tau sum log(end - z), and how far each end is above it."""
-    low, high = end_value(y, gains, k, ranges[k, 0]), end_value(y, gains, k, ranges[k, 1])
+    low, high = end_values(devices, y, k)
     apart = abs(low - high)
     near = tau + 2.0 * tau * tau / (np.sqrt(apart * apart + 4.0 * tau * tau) + apart)
     if low < high:
@@ -58,32 +67,29 @@ def _slacks(
 
 @lean_kernel
 def smoothed_value(devices: Devices, y: Floats, tau: float) -> float:
-    count = len(devices.gains)
-    total = -y[2 * count + 1] * (devices.ceiling[0] - 1.0)
-    for k in range(count):
-        z, low, high = _slacks(y, devices.gains, devices.ranges, k, tau)
+    total = -y[devices.slots.pi] * (devices.ceiling[0] - 1.0)
+    for k in range(devices.slots.devices):
+        z, low, high = _slacks(devices, y, k, tau)
         total += z + tau * np.log(low * high)
     return float(total)
 
 
 @lean_kernel
-def add_device_terms(
-    devices: Devices, y: Floats, tau: float, gradient: Floats, hessian: Floats
-) -> None:
+def add_device_terms(devices: Devices, y: Floats, tau: float, system: System) -> None:
     """Shares that are still zero start as the barrier's own."""
-    count, shares = len(devices.gains), devices.shares
-    kappa, pi = 2 * count, 2 * count + 1
+    gradient, hessian, shares = system.gradient, system.hessian, devices.shares
+    kappa, pi = devices.slots.kappa, devices.slots.pi
     gradient[pi] -= devices.ceiling[0] - 1.0
-    for k in range(count):
-        lam, gain, place = y[k], devices.gains[k], (k, count + k, kappa, pi)
-        _, low, high = _slacks(y, devices.gains, devices.ranges, k, tau)
+    for k in range(devices.slots.devices):
+        lam, gain, place = y[k], devices.gamma[k], (k, devices.slots.mu + k, kappa, pi)
+        _, low, high = _slacks(devices, y, k, tau)
         apart = devices.response[k]  # the slope at the low end, less that at the high one
         for end in range(2):
             central = tau / (high if end else low)
             share = shares[k, end] = shares[k, end] or central
             devices.share_steps[k, end] = central - share
             weight = devices.ranges[k, end]
-            price = (1.0 - y[kappa]) * weight + y[pi] * gain
+            price = power_price(devices, y, k, weight)
             power = psi(lam, price)[1]
             slopes = (power / (lam + power) ** 2, -weight, -weight * power, gain * power)
             for a in range(4):
@@ -109,9 +115,9 @@ def add_device_terms(
 
 @lean_kernel
 def finish_share_steps(devices: Devices, step: Floats) -> None:
-    count, response = len(devices.gains), devices.response
-    for k in range(count):
-        moved = response[k, 0] * step[k] + response[k, 1] * step[count + k]
-        moved += response[k, 2] * step[2 * count] + response[k, 3] * step[2 * count + 1]
+    slots, response = devices.slots, devices.response
+    for k in range(slots.devices):
+        moved = response[k, 0] * step[k] + response[k, 1] * step[slots.mu + k]
+        moved += response[k, 2] * step[slots.kappa] + response[k, 3] * step[slots.pi]
         devices.share_steps[k, 0] -= moved
         devices.share_steps[k, 1] += moved

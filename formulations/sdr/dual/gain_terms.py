@@ -18,9 +18,9 @@ def multiply_sides(gains: Gains, products: Products) -> None:
     for side in range(2):
         product(gains.adjoint, gains.sides[side], products.g[side], dense, dense)
         product(products.g[side], gains.g, products.gg[side], dense, dense)
-        product(products.g[side], gains.slopes[0], products.gb[side], dense, groups)
-        product(gains.sides[side], gains.slopes[0], products.b[side], dense, groups)
-        product(gains.slopes[1], products.b[side], products.bb[side], groups, dense)
+        product(products.g[side], gains.slopes, products.gb[side], dense, groups)
+        product(gains.sides[side], gains.slopes, products.b[side], dense, groups)
+        product(gains.slopes_adjoint, products.b[side], products.bb[side], groups, dense)
 
 
 @lean_kernel
@@ -30,11 +30,12 @@ def _inner(a: complex, b: complex) -> float:
 
 @lean_kernel
 def add_gain_terms(
-    gains: Gains, products: Products, power: Floats, count: int, tau: float, system: System
+    gains: Gains, products: Products, power: Floats, tau: float, system: System
 ) -> None:
     """The terms in lambda and S. They come first, and so set `cross` and `power_hessian`."""
-    sides, (g, gg, gb, b, bb, _) = gains.sides, products
-    for k in range(count):
+    sides, b, bb = gains.sides, products.b, products.bb
+    g, gg, gb = products.g, products.gg, products.gb
+    for k in range(gains.slots.devices):
         system.gradient[k] -= tau * get(gg, (Y, k, k)).real
         for j in range(0, k + 1, WIDTH):
             terms = real(load(gg, (X, k, j)) * conjugate(load(gg, (Y, k, j))))
@@ -54,7 +55,7 @@ def add_gain_terms(
             )
         # A fixed block is curved in S. The part of that which keeps the system definite counts.
         for p in range(gains.groups[n, 0], n):
-            bend = max(0.5 * _inner(get(sides, (X, n, p)), get(gains.slopes, (0, n, p))), 0.0)
+            bend = max(0.5 * _inner(get(sides, (X, n, p)), get(gains.slopes, (n, p))), 0.0)
             hessian[n, n] += bend * power[p] / power[n] ** 2
             hessian[p, p] += bend / power[p]
             hessian[n, p] = hessian[p, n] = hessian[n, p] - bend / power[n]
@@ -62,7 +63,7 @@ def add_gain_terms(
 
 @lean_kernel
 def add_entry_terms(
-    gains: Gains, products: Products, blocks: Blocks, count: int, tau: float, system: System
+    gains: Gains, products: Products, blocks: Blocks, tau: float, system: System
 ) -> None:
     """The terms in a free entry and lambda or S. Entry (p, r) moves R_pr by (1 + i) / 2."""
     sides, g, b = gains.sides, products.g, products.b
@@ -71,7 +72,7 @@ def add_entry_terms(
         for e in range(size * size):
             at, p, r = blocks.starts[block] + e, members[e // size], members[e % size]
             system.gradient[at] += tau * (get(sides, (Y, p, r)).real + get(sides, (Y, p, r)).imag)
-            for k in range(count):
+            for k in range(gains.slots.devices):
                 one = get(g, (X, k, p)) * get(g, (Y, k, r)).conjugate()
                 two = get(g, (X, k, r)) * get(g, (Y, k, p)).conjugate()
                 system.hessian[at, k] -= 0.5 * (one.real - one.imag + two.real + two.imag)

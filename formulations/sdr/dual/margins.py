@@ -8,7 +8,7 @@ from ...compiled import lean_kernel
 from .dense import real_product
 from .program import MAX_CUTS
 from .simd import WIDTH, fused, get, load, repeated, store
-from .workspace import Margins, System
+from .workspace import ETA_LOW, KAPPA_HIGH, KAPPA_LOW, PI_LOW, POWER_LOW, Margins, System
 
 POWER_WEIGHT = 0.1  # of each S >= 0 in the barrier
 
@@ -16,18 +16,18 @@ POWER_WEIGHT = 0.1  # of each S >= 0 in the barrier
 @lean_kernel
 def measure(margins: Margins, cuts: int, y: Floats, constant: float, out: Floats) -> None:
     """How far a point is inside each limit. For a step, the constant is 0."""
-    count = margins.devices
+    slots, count = margins.slots, margins.slots.devices
     for k in range(count):
         out[k] = y[k]
-    out[count], out[count + 1] = y[2 * count], constant - y[2 * count]
-    out[count + 2] = y[2 * count + 1] or constant  # pi stays 0 unless it prices a ceiling
+    out[count + KAPPA_LOW], out[count + KAPPA_HIGH] = y[slots.kappa], constant - y[slots.kappa]
+    out[count + PI_LOW] = y[slots.pi] or constant  # pi stays 0 unless it prices a ceiling
     for c in range(MAX_CUTS):
-        out[count + 3 + c] = y[2 * count + 2 + c] if c < cuts else constant
+        out[count + ETA_LOW + c] = y[slots.eta + c] if c < cuts else constant
     for n in range(0, len(margins.power), WIDTH):  # the last vector runs into padding
         total = repeated(constant)
-        for i in range(count + 1):
-            total = fused(total, get(y, (count + i,)), load(margins.transposed, (i, n)))
-        store(out, (count + 3 + MAX_CUTS + n,), total)
+        for i in range(count + 1):  # mu, and then kappa
+            total = fused(total, get(y, (slots.mu + i,)), load(margins.transposed, (i, n)))
+        store(out, (count + POWER_LOW + n,), total)
 
 
 @lean_kernel
@@ -46,36 +46,36 @@ def log_sum(values: Floats) -> float:
 @lean_kernel
 def add_margin_terms(margins: Margins, tau: float, system: System) -> None:
     """Multipliers that are still zero start as the barrier's own."""
-    count = margins.devices
+    count = margins.slots.devices
     for i in range(len(margins.values)):
-        slope, n = margins.weights[i] * tau / margins.values[i], i - count - 3 - MAX_CUTS
+        slope, n = margins.weights[i] * tau / margins.values[i], i - count - POWER_LOW
         margins.multipliers[i] = margins.multipliers[i] or slope
         bend = margins.multipliers[i] / margins.values[i]
         if n >= 0:
             system.power_gradient[n] += slope
             system.power_hessian[n, n] += bend
         elif slope > 0.0:
-            at = i if i < count else count + max(i - 1, count)
-            system.gradient[at] += -slope if i == count + 1 else slope
+            at = i if i < count else margins.slots.kappa + max(i - count - KAPPA_HIGH, 0)
+            system.gradient[at] += -slope if i == count + KAPPA_HIGH else slope
             system.hessian[at, at] += bend
 
 
 @lean_kernel
 def substitute_power(margins: Margins, length: int, system: System) -> None:
     """Carry the terms in S over to mu and kappa."""
-    count, cross, substituted = margins.devices, system.cross, system.substituted
+    slots, cross, substituted = margins.slots, system.cross, system.substituted
     real_product(margins.transposed, system.power_hessian, system.curved)
     for n in range(cross.shape[1]):
-        cross[2 * count + 1, n] = system.power_gradient[n]  # in the row of pi, which is empty
-        for i in range(count + 1):
-            cross[count + i, n] = system.curved[i, n]
+        cross[slots.pi, n] = system.power_gradient[n]  # in the row of pi, which is empty
+        for i in range(slots.devices + 1):
+            cross[slots.mu + i, n] = system.curved[i, n]
     real_product(cross[:length], margins.jacobian, substituted)
-    for i in range(count + 1):
-        at = count + i
-        system.gradient[at] += substituted[2 * count + 1, i]
+    for i in range(slots.devices + 1):
+        at = slots.mu + i
+        system.gradient[at] += substituted[slots.pi, i]
         for j in range(at + 1):
             system.hessian[at, j] += substituted[j, i]
-        for e in range(2 * count + 2, length):
+        for e in range(slots.eta, length):
             system.hessian[e, at] += substituted[e, i]
 
 

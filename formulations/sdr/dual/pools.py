@@ -90,15 +90,13 @@ def add_pool_power_terms(
 ) -> None:
     """The terms in S. S_a moves each slack by its rho on the diagonal."""
     size, members = blocks.sizes[block], blocks.members[block]
-    sides, rho, weighted = pools.sides[block], pools.rho[block], pools.scratch[0]
+    sides, rho, weighted = pools.sides[block], pools.rho[block], pools.x_scratch
     for a in range(size):
         for c in range(size):
             pairs = slopes = repeated(0.0)
             for at in range(0, POOL, WIDTH):
-                x, inverse = (
-                    load(sides, (X, a, c, at)) * load(rho, (a, at)),
-                    load(sides, (Y, a, c, at)),
-                )
+                x = load(sides, (X, a, c, at)) * load(rho, (a, at))
+                inverse = load(sides, (Y, a, c, at))
                 store(weighted, (0, c, at), x)
                 pairs = fused(pairs, real(x * conjugate(inverse)), load(rho, (c, at)))
                 slopes = fused(slopes, real(inverse), load(rho, (a, at)))
@@ -121,10 +119,10 @@ def add_pool_power_terms(
 
 @lean_kernel
 def set_pool_steps(pools: Pools, block: int, size: int, tau: float) -> None:
-    """As `gains.set_x_step`, for each allocation, from the slack's change in the first scratch."""
-    sides, moved = pools.sides[block], pools.scratch[0]
-    multiply_lanes(sides[X], moved, size, pools.scratch[1])
-    multiply_lanes(pools.scratch[1], sides[Y], size, moved)
+    """As `gains.set_x_step`, for each allocation, from the step of its slack."""
+    sides, moved = pools.sides[block], pools.slack_step
+    multiply_lanes(sides[X], moved, size, pools.x_scratch)
+    multiply_lanes(pools.x_scratch, sides[Y], size, moved)
     for a in range(size):
         for b in range(size):
             for at in range(0, POOL, WIDTH):

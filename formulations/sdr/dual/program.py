@@ -12,13 +12,14 @@ A point y holds lambda, mu, kappa, pi, eta, and then the free blocks row by row.
 is stood for by the real matrix Re + Im, which keeps inner products.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ...compiled import lean_kernel
+from ...compiled import Group, Records, lean_kernel
 from ...kernels.problem import MAX_BITS, RHO
 
 # rho as a bound may count it: the last class stands for all above it, and so has no noise.
@@ -39,7 +40,21 @@ CUT = np.dtype(
         ("anchors_size", "f8"),
     ]
 )
-Records: TypeAlias = Any  # a structured array, whose fields compiled code reads as attributes
+
+
+@dataclass(frozen=True)
+class Slots(Group):
+    """Where each variable is in a point. lambda_k is at k, and mu_k at mu + k."""
+
+    devices: int  # K
+    mu: int
+    kappa: int
+    pi: int
+    eta: int
+
+
+def make_slots(devices: int) -> Slots:
+    return Slots(devices, mu=devices, kappa=2 * devices, pi=2 * devices + 1, eta=2 * devices + 2)
 
 
 class Node(NamedTuple):
@@ -51,7 +66,8 @@ class Node(NamedTuple):
     y: Floats  # a point without free blocks, which is or lately was feasible
 
 
-class Blocks(NamedTuple):
+@dataclass(frozen=True)
+class Blocks(Group):
     """The program's variable part: its cuts, and its free blocks with a row each.
 
     Only antennas whose bits are undecided are members of a block.
@@ -91,3 +107,9 @@ def cut_term(cuts: Records, term: int) -> tuple[int, int, complex]:
     if which == 2:
         return cut.device, cut.anchor, 0.5 * cut.mixed
     return cut.anchor, cut.device, 0.5 * cut.mixed.conjugate()
+
+
+@lean_kernel
+def is_scaled(slots: Slots, index: int) -> bool:
+    """Whether a variable is lambda, eta or a block's entry. These are shrunk by one factor."""
+    return not slots.mu <= index < slots.eta

@@ -6,26 +6,33 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import lean_kernel
+from ...compiled import Records, lean_kernel
 from .dense import factorise
 from .devices import dual_value
-from .gains import set_linear, set_slack
+from .gains import add_fixed_noise, set_prices
 from .margins import measure
-from .program import Blocks, entry
-from .workspace import Devices, Gains, Margins
+from .program import Blocks, Slots, entry, is_scaled
+from .workspace import Devices, Gains, Margins, Workspace
 
 LARGEST = 1e60  # of a multiplier; nothing else limits that of a dead device
 ROOM = 1e-10  # relative; well above what the checker allows for its own rounding
-CANCELLATION = 1e-12  # relative to the terms of a sum, likewise
+CANCELLATION = 1e-12  # relative to the terms of a sum; must equal the checker's POWER_MARGIN
 
 
 @lean_kernel
-def digits_for(accuracy: float, target: float, ranges: Floats, y: Floats) -> int:
+def digits_for(accuracy: float, target: float, devices: Devices, y: Floats) -> int:
     """Binary digits that lose a small part of an accuracy, even where the terms in mu cancel."""
-    count, gross = len(ranges), 0.0
-    for k in range(count):
-        gross += abs(y[count + k]) * ranges[k, int(y[count + k] > 0.0)]
-    return int(min(max(np.log2(max(target, 0.5 * gross) / accuracy) + 3.0, 6.0), 45.0))
+    size = max(target, 0.5 * _size_of_mu_terms(devices, y))
+    return int(min(max(np.log2(size / accuracy) + 3.0, 6.0), 45.0))
+
+
+@lean_kernel
+def _size_of_mu_terms(devices: Devices, y: Floats) -> float:
+    total = 0.0
+    for k in range(devices.slots.devices):
+        mu = y[devices.slots.mu + k]
+        total += abs(mu) * devices.ranges[k, int(mu > 0.0)]
+    return total
 
 
 @lean_kernel
@@ -59,76 +66,74 @@ def fix_block(
                 gains.q[n, p - first] = short if a < b else short.conjugate()
                 lost += abs(short - exact) * scale * np.sqrt(own / other)
         diagonal = (own - lost - 1.0) / power[n]
-        extra = max(math.frexp(abs(own - 1.0) / own)[1], 0)  # where R is small, Q is about -1 / S
-        gains.q[n, n - first] = shortened(diagonal, min(digits + extra, 53), 0.0)
+        # Where R is small, Q is about -1 / S, and its first digits tell nothing of R.
+        idle_digits = max(math.frexp(abs(own - 1.0) / own)[1], 0)
+        gains.q[n, n - first] = shortened(diagonal, min(digits + idle_digits, 53), 0.0)
 
 
 @lean_kernel
-def shorten(
-    margins: Margins, gains: Gains, none: Blocks, y: Floats, digits: int, out: Floats
-) -> None:
+def shorten(work: Workspace, cuts: Records, y: Floats, digits: int, out: Floats) -> None:
     """A point without free blocks, with lambda scaled to fit. NaN if no lambda does."""
-    count, power = margins.devices, margins.power
-    for i in range(count, 2 * count + 2):
+    slots, margins, gains, power = work.slots, work.margins, work.gains, work.margins.power
+    for i in range(slots.mu, slots.eta):
         out[i] = -shortened(-y[i], digits, 0.0)  # upwards, which keeps S positive
-    measure(margins, len(none.cuts), out, 1.0, margins.values)
+    measure(margins, len(cuts), out, 1.0, margins.values)
     room = ROOM
     for n in range(len(power)):
         gross = 1.0
-        for i in range(count + 1):
-            gross += margins.jacobian[n, i] * abs(out[count + i])
+        for i in range(slots.devices + 1):
+            gross += margins.jacobian[n, i] * abs(out[slots.mu + i])
         # Exactly what the checker takes off, since a block may fail at a higher S as at a lower.
         power[n] -= CANCELLATION * gross if power[n] > 2.0 * CANCELLATION * gross else np.nan
         room = max(room, ROOM + 2e-14 * gross / power[n])
     unit = math.ldexp(1.0, -digits)
     good, bad, step = np.nan, -unit, unit
     for _ in range(2 * digits + 8):  # out in growing steps, then back by halves
-        cut = bad + step if np.isnan(good) else 0.5 * (good + bad)
-        _scale_prices(y, count, none.starts[0], 1.0 + cut, digits, out)
-        set_linear(gains, none, out, gains.linear[0])
-        set_slack(gains, none, 0.0, power)
+        shrink = bad + step if np.isnan(good) else 0.5 * (good + bad)
+        _scale_prices(slots, len(cuts), y, 1.0 + shrink, digits, out)
+        set_prices(gains, cuts, out, gains.factor)
+        add_fixed_noise(gains, power, gains.factor)
         for n in range(len(power)):
             own = abs(gains.q[n, n - gains.groups[n, 0]].real)
-            gains.factor[n, 0, n] -= room * (1.0 + own * power[n]) + _cut_room(margins, none, y, n)
+            gains.factor[n, 0, n] -= room * (1.0 + own * power[n]) + _cut_room(margins, cuts, y, n)
         if factorise(gains.factor, len(power)) > -np.inf:
-            good = cut
+            good = shrink
         else:
-            bad, step = cut, 2.0 * step
+            bad, step = shrink, 2.0 * step
         if good - bad < 2.01 * unit:
             break
-    _scale_prices(y, count, none.starts[0], 1.0 + good, digits, out)
+    _scale_prices(slots, len(cuts), y, 1.0 + good, digits, out)
 
 
 @lean_kernel
-def _cut_room(margins: Margins, none: Blocks, y: Floats, n: int) -> float:
+def _cut_room(margins: Margins, cuts: Records, y: Floats, n: int) -> float:
     """Cuts can cancel one another and lambda, so the room follows the sizes of them all."""
     total, gamma = 0.0, margins.jacobian[n]
-    for k in range(margins.devices if len(none.cuts) else 0):
+    for k in range(margins.slots.devices if len(cuts) else 0):
         total += y[k] * gamma[k]
-    for c, cut in enumerate(none.cuts):
+    for c, cut in enumerate(cuts):
         size = cut.own_size * gamma[cut.device] + cut.anchors_size * gamma[cut.anchor]
-        total += y[2 * margins.devices + 2 + c] * size
+        total += y[margins.slots.eta + c] * size
     return ROOM * total
 
 
 @lean_kernel
 def _scale_prices(
-    y: Floats, count: int, length: int, ratio: float, digits: int, out: Floats
+    slots: Slots, cuts: int, y: Floats, ratio: float, digits: int, out: Floats
 ) -> None:
-    for i in range(length):
-        if not count <= i < 2 * count + 2:
+    for i in range(slots.eta + cuts):
+        if is_scaled(slots, i):
             out[i] = shortened(min(y[i], LARGEST) / ratio, digits, 0.0)
 
 
 @lean_kernel
 def safe_value(devices: Devices, y: Floats) -> float:
     """The point's value, less what the checker may take off for rounding. -inf for NaN."""
-    count = len(devices.gains)
-    gross = y[2 * count + 1] * devices.ceiling[0]
-    for k in range(count):
-        gross += abs(y[count + k]) * devices.ranges[k, int(y[count + k] > 0.0)]
-        if not max(abs(y[count + k]), y[2 * count + 1]) <= LARGEST or np.isnan(y[k]):
+    slots = devices.slots
+    for k in range(slots.devices):
+        if not max(abs(y[slots.mu + k]), y[slots.pi]) <= LARGEST or np.isnan(y[k]):
             return -np.inf
+    gross = y[slots.pi] * devices.ceiling[0] + _size_of_mu_terms(devices, y)
     value = dual_value(devices, y)
     value -= CANCELLATION * (abs(value) + 2.0 * gross)
     return value if value > -np.inf else -np.inf

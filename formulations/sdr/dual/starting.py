@@ -2,32 +2,32 @@
 
 import numpy as np
 
-from aircran.arrays import Complexes, Floats, Ints
+from aircran.arrays import Floats, Ints
 
 from ...compiled import lean_kernel
 from .pools import NEW
 from .program import LEAST_RHO, MAX_BLOCK, POOL, Blocks, Node
-from .workspace import Devices, Gains, Margins, Pools, X
+from .workspace import Workspace, X
 
 
 @lean_kernel
-def load_node(node: Node, devices: Devices, margins: Margins, q: Complexes) -> None:
-    count = len(node.ranges)
+def load_node(work: Workspace, node: Node) -> None:
+    """All but its point."""
+    devices, margins, count = work.devices, work.margins, work.slots.devices
     devices.ceiling[0] = 1.0
     for k in range(count):
-        devices.gains[k] = 0.0
+        devices.gamma[k] = 0.0
         devices.ranges[k, 0], devices.ranges[k, 1] = node.ranges[k, 0], node.ranges[k, 1]
     for n in range(len(node.floors)):
         margins.jacobian[n, count] = margins.transposed[count, n] = node.floors[n] - 1.0
         for a in range(MAX_BLOCK):
-            q[n, a] = node.q[n, a]
+            work.gains.q[n, a] = node.q[n, a]
 
 
 @lean_kernel
-def free_block(
-    gains: Gains, pools: Pools, blocks: Blocks, block: int, power: Floats, y: Floats
-) -> None:
+def free_block(work: Workspace, blocks: Blocks, block: int, power: Floats) -> None:
     """Move a block from Q into the point, at the powers for which it was last feasible."""
+    y, gains, pools = work.y, work.gains, work.pools
     size, members = blocks.sizes[block], blocks.members[block]
     first = gains.groups[members[0], 0]
     for a in range(size):
@@ -57,3 +57,10 @@ def into_ranges(blocks: Blocks, block: int, bits: Ints, turn: int) -> None:
         turn, idle = turn + 1, idle + 1
         if fewest[a] <= bits[a] + change <= most[a]:
             bits[a], spare, idle = bits[a] + change, spare - change, 0
+
+
+@lean_kernel
+def copy_into(target: Floats, source: Floats, count: int) -> None:
+    """`target[:count] = source[:count]`, which takes seconds to compile and may allocate."""
+    for i in range(count):
+        target[i] = source[i]

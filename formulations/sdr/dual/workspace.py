@@ -4,37 +4,50 @@ Matrices are laid out and padded as `simd` and `dense` need them. An axis called
 multiplier X first, and then the slack's inverse Y.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from .program import MAX_BLOCK, MAX_CUTS, POOL
+from ...compiled import Group
+from .program import MAX_BLOCK, MAX_CUTS, POOL, Slots, make_slots
 from .simd import WIDTH, aligned_zeros, padded
 
 X, Y = 0, 1
-GAP, AIM, BARRIER, DOUBT = range(4)
+
+# The entries of `Workspace.status`.
+GAP = 0  # the duality gap
+AIM = 1  # the gap that the next step aims at
+BARRIER = 2  # its value at y
+DOUBT = 3  # about how far the optimum may be above y's value
+
+# The simple limits are K on lambda, and then these: K + KAPPA_LOW is kappa >= 0, and so on.
+KAPPA_LOW, KAPPA_HIGH, PI_LOW, ETA_LOW = range(4)
+POWER_LOW = ETA_LOW + MAX_CUTS
 
 
-class Devices(NamedTuple):
+@dataclass(frozen=True)
+class Devices(Group):
     """The objective. A probe moves one end of a range, or puts a ceiling on an antenna's power."""
 
+    slots: Slots
     ranges: Floats  # K x 2
-    gains: Floats  # gamma at the antenna with the ceiling
+    gamma: Floats  # at the antenna with the ceiling
     ceiling: Floats  # one number
     shares: Floats  # K x 2: the multipliers of the ends, which add up to 1
     share_steps: Floats
     response: Floats  # K x 4: how a step in lambda, mu, kappa and pi moves share to the high end
 
 
-class Margins(NamedTuple):
+@dataclass(frozen=True)
+class Margins(Group):
     """The simple limits: lambda >= 0, kappa >= 0, kappa <= 1, pi >= 0, eta >= 0 and S >= 0.
 
-    They are in this order. One that a program lacks has the value 1 and no weight.
+    One that a program lacks has the value 1 and no weight.
     """
 
-    devices: int  # K
+    slots: Slots
     values: Floats  # how far inside each the point is
     value_steps: Floats
     power: Floats  # the part of the values that is S
@@ -46,24 +59,30 @@ class Margins(NamedTuple):
     transposed: Floats
 
 
-class Gains(NamedTuple):
+@dataclass(frozen=True)
+class Gains(Group):
     """Z = R - G diag(lambda) G^H >= 0."""
 
+    slots: Slots
     g: Floats
     adjoint: Floats
     groups: Ints  # the range of antennas in each antenna's group
     everything: Ints  # the same for a matrix without blocks
     q: Complexes  # as a node's, but zero on the free blocks
-    linear: Floats  # the part of Z that is linear in the point: at y, and then its step
+    linear: Floats  # the part of Z that is linear in the point
+    linear_step: Floats
     factor: Floats  # of Z
     sides: Floats
     x_step: Floats
-    slopes: Floats  # B, and then B^H: S_n moves Z along (e_n b_n^H + b_n e_n^H) / 2
-    scratch: Floats  # side x N x N
+    slopes: Floats  # B: S_n moves Z along (e_n b_n^H + b_n e_n^H) / 2
+    slopes_adjoint: Floats
+    z_step: Floats  # dZ, and then X dZ Y
+    x_scratch: Floats  # X dZ, or X after a trial step
     priced: Floats  # -diag(lambda) G^H
 
 
-class Products(NamedTuple):
+@dataclass(frozen=True)
+class Products(Group):
     """Each side between the directions in which variables move Z."""
 
     g: Floats  # G^H X
@@ -74,20 +93,23 @@ class Products(NamedTuple):
     spread: Floats  # rows of the sides, at the two antennas of each free entry
 
 
-class Pools(NamedTuple):
+@dataclass(frozen=True)
+class Pools(Group):
     """diag(1 + rho(C) S) - R >= 0, by block and lane."""
 
     factors: Floats
     sides: Floats
     x_steps: Floats
     rho: Floats
-    scratch: Floats  # two stacks
+    slack_step: Floats  # of one block, and then X times that times Y
+    x_scratch: Floats  # of one block: X times rho or a step, or X after a trial step
     flat_x: Floats  # entry x lane
     flat_y: Floats  # lane x entry
     pairs: Floats  # their product
 
 
-class System(NamedTuple):
+@dataclass(frozen=True)
+class System(Group):
     """Newton's equations. S counts as N variables until it is substituted. Hessians are negated."""
 
     gradient: Floats
@@ -100,11 +122,12 @@ class System(NamedTuple):
     substituted: Floats  # variable x (mu and kappa)
 
 
-class Workspace(NamedTuple):
-    y: Floats
-    trial: Floats
-    status: Floats  # the duality GAP, the one to AIM at next, the BARRIER at y, and the DOUBT:
-    # about how far the optimum may be above y's value
+@dataclass(frozen=True)
+class Workspace(Group):
+    slots: Slots
+    y: Floats  # the point
+    trial: Floats  # another, on its way to being y or a proof
+    status: Floats
     devices: Devices
     margins: Margins
     gains: Gains
@@ -118,28 +141,33 @@ def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
     antennas, devices = g.shape
     n, k, j, zeros = padded(antennas), padded(devices), padded(devices + 1), aligned_zeros
     entries, stack = MAX_BLOCK**2, (MAX_BLOCK, MAX_BLOCK, 2, POOL)
-    length = padded(2 * devices + 2 + MAX_CUTS + blocks * entries) + 2 * WIDTH
+    slots = make_slots(devices)
+    length = padded(slots.eta + MAX_CUTS + blocks * entries) + 2 * WIDTH
     gains = Gains(
+        slots=slots,
         g=zeros(n, 2, k),
         adjoint=zeros(k, 2, n),
         groups=np.vstack((groups, np.full((n - antennas, 2), antennas))),
         everything=np.tile([0, max(n, k)], (max(n, k), 1)),
         q=np.zeros((antennas, MAX_BLOCK), np.complex128),
-        linear=zeros(2, n, 2, n),
+        linear=zeros(n, 2, n),
+        linear_step=zeros(n, 2, n),
         factor=zeros(n, 2, n),
         sides=zeros(2, n, 2, n),
         x_step=zeros(n, 2, n),
-        slopes=zeros(2, n, 2, n),
-        scratch=zeros(2, n, 2, n),
+        slopes=zeros(n, 2, n),
+        slopes_adjoint=zeros(n, 2, n),
+        z_step=zeros(n, 2, n),
+        x_scratch=zeros(n, 2, n),
         priced=zeros(k, 2, n),
     )
     gains.g[:antennas, :, :devices] = np.stack((g.real, g.imag), axis=1)
     gains.adjoint[:devices, :, :antennas] = np.stack((g.real.T, -g.imag.T), axis=1)
     values, steps, weights, multipliers, multiplier_steps = np.zeros(
-        (5, devices + 3 + MAX_CUTS + antennas + WIDTH)
+        (5, devices + POWER_LOW + antennas + WIDTH)
     )[:, :-WIDTH]
     margins = Margins(
-        devices=devices,
+        slots=slots,
         values=values,
         value_steps=steps,
         power=values[-antennas:],
@@ -153,8 +181,9 @@ def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
     margins.jacobian[:antennas, :devices] = np.abs(g) ** 2
     margins.transposed[:] = margins.jacobian.T
     objective = Devices(
+        slots=slots,
         ranges=zeros(devices, 2),
-        gains=zeros(devices),
+        gamma=zeros(devices),
         ceiling=zeros(1),
         shares=zeros(devices, 2),
         share_steps=zeros(devices, 2),
@@ -173,7 +202,8 @@ def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
         sides=zeros(blocks, 2, *stack),
         x_steps=zeros(blocks, *stack),
         rho=zeros(blocks, MAX_BLOCK, POOL),
-        scratch=zeros(2, *stack),
+        slack_step=zeros(*stack),
+        x_scratch=zeros(*stack),
         flat_x=zeros(entries, POOL),
         flat_y=zeros(POOL, entries),
         pairs=zeros(entries, entries),
@@ -189,4 +219,4 @@ def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
         substituted=zeros(length, j),
     )
     y, trial, status = zeros(length), zeros(length), zeros(4)
-    return Workspace(y, trial, status, objective, margins, gains, products, pools, system)
+    return Workspace(slots, y, trial, status, objective, margins, gains, products, pools, system)
