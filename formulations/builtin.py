@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
@@ -11,15 +12,23 @@ from threadpoolctl import ThreadpoolController
 from aircran import Answer, Instance, Limits, Method, generate
 
 from .clock import Clock
-from .sharing import share_compilation
+from .sharing import helped_by, share_compilation
 
 Run = Callable[..., Answer]  # takes an Instance, Limits and a Clock, then its options by keyword
 
 
 def builtin(
-    run: Run, summary: str, require: Callable[[], object] | None = None, warm_up_with: int = 3
+    run: Run,
+    summary: str,
+    require: Callable[[], object] | None = None,
+    warm_up_with: int = 3,
+    compile_aside: Callable[[], None] | None = None,
 ) -> Method:
-    """A method that is prepared by `warm_up_with` iterations on a small instance."""
+    """A method that is prepared by `warm_up_with` iterations on a small instance.
+
+    `compile_aside` calls the kernels that the method reaches last. On a first run, a second
+    process compiles those while this one compiles the rest.
+    """
 
     def timed(instance: Instance, limits: Limits, **options: Any) -> Answer:
         clock = Clock(limits.time_limit)
@@ -33,11 +42,14 @@ def builtin(
 
     def warm_up() -> None:
         share_compilation()
-        instance = generate(devices=3, rrhs=2, antennas=2, bits_per_antenna=3)
-        with one_blas_thread():
-            run(instance, Limits(gap=0.0, iterations=warm_up_with), Clock(3600.0))
+        with one_blas_thread(), helped_by(compile_aside) if compile_aside else nullcontext():
+            run(warm_up_instance(), Limits(gap=0.0, iterations=warm_up_with), Clock(3600.0))
 
     return Method(timed, summary, warm_up, require)
+
+
+def warm_up_instance() -> Instance:
+    return generate(devices=3, rrhs=2, antennas=2, bits_per_antenna=3)
 
 
 def one_blas_thread() -> Any:

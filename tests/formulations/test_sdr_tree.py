@@ -9,14 +9,21 @@ import pytest
 
 import aircran.progress
 from aircran import Limits, best_known, check, generate, load, solve
+from aircran.certificate.tree.leaves import POWER_MARGIN
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.sdr.attempt import Attempt
-from aircran.formulations.sdr.box import make_layout
+from aircran.formulations.sdr.box import make_layout, root_box
 from aircran.formulations.sdr.campaign import Campaign
 from aircran.formulations.sdr.certificate import proved_bound
 from aircran.formulations.sdr.chain.rounds import plain_bound
-from aircran.formulations.sdr.relaxation import Relaxation
+from aircran.formulations.sdr.dual.probing import probe_ends
+from aircran.formulations.sdr.dual.program import Aim
+from aircran.formulations.sdr.dual.rounding import CANCELLATION
+from aircran.formulations.sdr.dual.solver import solve as solve_node
+from aircran.formulations.sdr.narrowing import all_ends, narrow_ends, no_hints
+from aircran.formulations.sdr.relaxation import CALL, Relaxation
+from aircran.formulations.sdr.warming import compile_solver
 from aircran.formulations.search.annealing import Search
 from aircran.library.catalog import instance_paths
 from support import RANK_GAP, full_allocations, small
@@ -144,6 +151,28 @@ def test_two_threads_prove_the_same():
     instance = small(3, devices=6, bits=1)
     bound = solve(instance, "sdr", gap=0.01, threads=2, time_limit=600)
     assert (bound.stop, check(instance, bound).bound) == ("gap reached", "verified")
+
+
+def test_the_solver_takes_off_a_power_exactly_what_the_checker_does():
+    """They share no code, and a block that fits at one power may fail at a higher or a lower."""
+    assert CANCELLATION == POWER_MARGIN
+
+
+def test_a_probe_takes_no_step_once_the_alarm_has_rung():
+    layout = make_layout(scale(CASES["one bit"]), anchor=0)
+    box, aim, efforts = root_box(layout, 1.0), Aim(1.0, 0.5, 0.01), []
+    for rung in (0, 1):
+        solver, alarm = Relaxation(layout), np.full(1, rung)
+        start, ends = solver.first_fit(box, aim.target), all_ends(layout)[:1]
+        narrow_ends(solver, box.copy(), start, no_hints(layout), ends, aim, alarm)
+        efforts.append(solver.effort - CALL - len(ends))
+    assert efforts[0] > efforts[1] == 0
+
+
+def test_a_second_process_would_compile_the_very_kernels_that_a_run_calls():
+    compile_solver()
+    solve(CASES["sectors"], "sdr", iterations=1)
+    assert [len(kernel.signatures) for kernel in (solve_node, probe_ends)] == [1, 1]
 
 
 def test_a_terminal_sees_progress(monkeypatch):

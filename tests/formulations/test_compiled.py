@@ -1,0 +1,100 @@
+"""What we add to Numba: groups of arrays, and a second process that helps to compile."""
+
+import copy
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from aircran.formulations.compiled import Group, lean_kernel
+
+PAIR = np.dtype([("count", "i8"), ("value", "c16")])
+KERNELS = """
+import pathlib, time
+from aircran.formulations.compiled import kernel
+from aircran.formulations.sharing import helped_by
+
+DONE = pathlib.Path(__file__).with_name("done")
+
+@kernel
+def early(x):
+    return x + 1
+
+@kernel
+def late(x):
+    return 2 * x
+
+def aside():
+    late(1)
+    DONE.touch()
+
+def main():
+    with helped_by(aside):
+        early(1)
+        while not DONE.exists():
+            time.sleep(0.05)
+        print(late(4), early.stats.cache_misses.total(), late.stats.cache_misses.total())
+"""
+
+
+@dataclass(frozen=True)
+class Inner(Group):
+    cube: np.ndarray
+    scale: float
+
+
+@dataclass(frozen=True)
+class Outer(Group):
+    row: int
+    inner: Inner
+    pairs: np.ndarray
+    out: np.ndarray
+
+
+@lean_kernel
+def weighted(group, column):
+    return group.inner.scale * group.inner.cube[group.row][column, -1]
+
+
+@lean_kernel
+def fill(group):
+    for i in range(len(group.out)):
+        group.out[i] = weighted(group, i) + group.pairs[i].value * weighted(group, 0)
+
+
+def outer():
+    rng, pairs = np.random.default_rng(0), np.zeros(3, PAIR)
+    pairs["value"] = rng.random(3) * 1j
+    return Outer(1, Inner(rng.random((2, 3, 4)), 0.7), pairs, np.zeros(3, complex))
+
+
+def test_a_kernel_reads_and_writes_a_group_as_python_does():
+    group = outer()
+    fill(group)
+    last = 0.7 * group.inner.cube[1, :, -1]
+    assert group.out == pytest.approx(last + group.pairs["value"] * last[0])
+    assert weighted(group, 2) == pytest.approx(last[2])  # a callee can be called from Python too
+
+
+def test_a_copy_of_a_group_has_memory_of_its_own():
+    group = outer()
+    twin = copy.deepcopy(group)
+    fill(twin)
+    assert twin.out.all()
+    assert not group.out.any()
+
+
+def test_a_group_refuses_an_array_that_a_kernel_would_misread():
+    with pytest.raises(ValueError, match="contiguous"):
+        Inner(np.zeros((2, 3, 4)).T, 1.0)
+
+
+def test_a_second_process_compiles_what_the_first_needs_later(tmp_path):
+    (tmp_path / "two_kernels.py").write_text(KERNELS)
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_NUM_THREADS": "2"}
+    command = [sys.executable, "-c", "import two_kernels; two_kernels.main()"]
+    output = subprocess.check_output(command, cwd=tmp_path, env=env, text=True, timeout=300)
+    assert output.split() == ["8", "1", "0"]
