@@ -7,7 +7,7 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-from ...compiled import inner_kernel
+from ...compiled import lean_kernel
 from .dense import real_product
 from .lanes import multiply_lanes
 from .program import POOL, Blocks, entry
@@ -31,7 +31,7 @@ WEIGHT = 4.0 / POOL  # of each in the barrier, so that a pool's size does not sl
 NEW = np.inf  # in the corner of a multiplier, marks an allocation that has just entered
 
 
-@inner_kernel
+@lean_kernel
 def pool_slack(
     blocks: Blocks, block: int, rho: Floats, y: Floats, power: Floats, thermal: float, out: Floats
 ) -> None:
@@ -47,7 +47,7 @@ def pool_slack(
             store(out, (a, a, at), load(out, (a, a, at)) + noise)
 
 
-@inner_kernel
+@lean_kernel
 def add_pool_terms(pools: Pools, blocks: Blocks, block: int, tau: float, system: System) -> None:
     """The terms in the block's entries. New allocations get the barrier's own multipliers."""
     size, start, sides = blocks.sizes[block], blocks.starts[block], pools.sides[block]
@@ -84,21 +84,19 @@ def add_pool_terms(pools: Pools, blocks: Blocks, block: int, tau: float, system:
                 )
 
 
-@inner_kernel
+@lean_kernel
 def add_pool_power_terms(
     pools: Pools, blocks: Blocks, block: int, tau: float, system: System
 ) -> None:
     """The terms in S. S_a moves each slack by its rho on the diagonal."""
     size, members = blocks.sizes[block], blocks.members[block]
-    sides, rho, weighted = pools.sides[block], pools.rho[block], pools.scratch[0]
+    sides, rho, weighted = pools.sides[block], pools.rho[block], pools.x_scratch
     for a in range(size):
         for c in range(size):
             pairs = slopes = repeated(0.0)
             for at in range(0, POOL, WIDTH):
-                x, inverse = (
-                    load(sides, (X, a, c, at)) * load(rho, (a, at)),
-                    load(sides, (Y, a, c, at)),
-                )
+                x = load(sides, (X, a, c, at)) * load(rho, (a, at))
+                inverse = load(sides, (Y, a, c, at))
                 store(weighted, (0, c, at), x)
                 pairs = fused(pairs, real(x * conjugate(inverse)), load(rho, (c, at)))
                 slopes = fused(slopes, real(inverse), load(rho, (a, at)))
@@ -119,12 +117,12 @@ def add_pool_power_terms(
                 system.cross[blocks.starts[block] + c * size + d, members[a]] -= 0.5 * along
 
 
-@inner_kernel
+@lean_kernel
 def set_pool_steps(pools: Pools, block: int, size: int, tau: float) -> None:
-    """As `gains.set_x_step`, for each allocation, from the slack's change in the first scratch."""
-    sides, moved = pools.sides[block], pools.scratch[0]
-    multiply_lanes(sides[X], moved, size, pools.scratch[1])
-    multiply_lanes(pools.scratch[1], sides[Y], size, moved)
+    """As `gains.set_x_step`, for each allocation, from the step of its slack."""
+    sides, moved = pools.sides[block], pools.slack_step
+    multiply_lanes(sides[X], moved, size, pools.x_scratch)
+    multiply_lanes(pools.x_scratch, sides[Y], size, moved)
     for a in range(size):
         for b in range(size):
             for at in range(0, POOL, WIDTH):
