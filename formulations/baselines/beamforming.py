@@ -31,8 +31,9 @@ class Beamforming(NamedTuple):
 
 
 class _SemidefiniteScs(Scs):
-    """With its default acceleration, for one long solve."""
+    """With its default acceleration, for one long solve, which is best left in one piece."""
 
+    slice_share = 1.0
     settings: ClassVar[dict[str, Any]] = {
         "eps_abs": 1e-6,
         "eps_rel": 1e-6,

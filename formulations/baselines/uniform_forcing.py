@@ -13,16 +13,18 @@ from aircran.method import CONVERGED, INTERRUPTED, Count
 
 from ..builtin import builtin
 from ..clock import Clock, Stopwatch
+from ..deadline import OverrunError, by_the_deadline
 from ..interrupts import shielded
 from ..kernels.blocks import mse
 from ..kernels.problem import Point, Problem, equal_bits, scale, to_design
 from ..paper.algorithm import StepError, failure_reason
 from ..paper.cone_solvers import Scs
-from .beamforming import beamforming, randomise, refine, relaxation
+from .beamforming import Beamforming, beamforming, randomise, refine, relaxation
 from .simple import inverting, strongest_direction
 
 # The relaxation has K min(K, N)^2 coefficients, and CVXPY cannot be stopped while it builds.
 BUILD_SECONDS_PER_COEFFICIENT = 2e-6
+PUNCTUAL_COEFFICIENTS = 40**3  # beyond it, SCS looks at the time too seldom
 MAX_COEFFICIENTS = 200**3
 
 
@@ -44,12 +46,19 @@ def _design(
         return Answer(_forcing(instance, problem, strongest_direction(problem)), stop=CONVERGED)
     coefficients = len(problem.g) * min(problem.g.shape) ** 2
     if coefficients > MAX_COEFFICIENTS:
-        raise UnavailableError("the relaxation of uniform-forcing is too large at this size")
+        raise UnavailableError(
+            f"the relaxation of uniform-forcing is too large for {len(problem.g)} devices on "
+            f"{problem.g.shape[1]} antennas; channel-inversion is the nearest baseline at this size"
+        )
     if BUILD_SECONDS_PER_COEFFICIENT * coefficients > clock.remaining():
         return Answer(stop="too little time to build the model")
     task = beamforming(problem)
     try:
-        covariance = relaxation(task, clock, in_solver)
+        relax = partial(_timed_relaxation, task, clock)
+        large = coefficients > PUNCTUAL_COEFFICIENTS
+        covariance, in_solver.seconds = by_the_deadline(relax, clock) if large else relax()
+    except OverrunError:
+        return Answer(stop=clock.reason())
     except StepError as error:
         return Answer(stop=failure_reason(error, clock))
     x = randomise(task, covariance, samples, limits.seed, clock)
@@ -57,6 +66,11 @@ def _design(
     if sca:
         x, steps, stop = refine(task, x, limits.iterations, clock, in_solver)
     return Answer(_forcing(instance, problem, task.basis @ x), iterations=steps, stop=stop)
+
+
+def _timed_relaxation(task: Beamforming, clock: Clock) -> tuple[Complexes, float]:
+    in_solver = Stopwatch()
+    return relaxation(task, clock, in_solver), in_solver.seconds
 
 
 def _forcing(instance: Instance, problem: Problem, beam: Complexes) -> Design:

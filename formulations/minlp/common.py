@@ -121,7 +121,8 @@ def variables(index: Any, values: Floats, low: float | Floats, high: float | Flo
 
 
 def dot(coefficients: Floats, terms: Any) -> Any:
-    return pyo.quicksum(c * terms[i] for i, c in enumerate(coefficients.tolist()) if c)
+    pairs = zip(coefficients.tolist(), terms.values(), strict=True)
+    return pyo.quicksum(c * term for c, term in pairs if c)
 
 
 def receiver_and_bits(model: Any) -> tuple[Complexes, Ints]:

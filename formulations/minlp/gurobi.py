@@ -2,7 +2,6 @@
 
 import math
 import time
-from functools import partial
 from typing import Any
 
 from pyomo.common.tee import capture_output
@@ -11,10 +10,9 @@ from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiMINLPW
 from aircran import Limits, UnavailableError
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 
-from ..builtin import builtin
 from ..clock import Clock
 from . import reduced_model
-from .running import Outcome, Solver, run_model
+from .running import Outcome, Solver, as_method, require_time
 
 OLDEST = 12  # the first version that takes nonlinear expressions
 POLL_SECONDS = 0.005
@@ -26,10 +24,22 @@ SETTINGS = {
 }
 
 
+class _Writer(GurobiMINLPWriter):  # type: ignore[misc]
+    """Pyomo's writer, with a look at the clock before each constraint."""
+
+    def __init__(self, clock: Clock) -> None:
+        super().__init__()
+        self._clock = clock
+
+    def _create_gurobi_expression(self, *arguments: Any) -> Any:
+        require_time(self._clock)
+        return super()._create_gurobi_expression(*arguments)
+
+
 def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
     from gurobipy import GRB, GurobiError
 
-    gurobi, twins, *_ = GurobiMINLPWriter().write(model)
+    gurobi, twins, *_ = _Writer(clock).write(model)
     with gurobi:
         for name, value in SETTINGS.items():
             gurobi.setParam(name, value)
@@ -91,8 +101,8 @@ def _require() -> None:
         raise UnavailableError(f"Gurobi has no valid licence: {error}") from None
 
 
-GUROBI = builtin(
-    partial(run_model, Solver("Gurobi", _solve), reduced_model),
+GUROBI = as_method(
+    Solver("Gurobi", _solve, _require),
+    reduced_model,
     "the reduced model in Pyomo, solved by Gurobi",
-    _require,
 )

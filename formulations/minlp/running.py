@@ -2,20 +2,32 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
-from aircran import Answer, Design, Instance, Limits
-from aircran.method import GAP_REACHED, INTERRUPTED
+from aircran import Answer, Design, Instance, Limits, Method, generate
+from aircran.method import GAP_REACHED, INTERRUPTED, TIME_LIMIT
 
+from ..builtin import builtin
 from ..clock import Clock
+from ..deadline import OverrunError, by_the_deadline
 from ..kernels.blocks import best_transmit, point_at
 from ..kernels.problem import Point, Problem, scale, to_design
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
+from ..sharing import share_compilation
 from .common import receiver_and_bits
 
+Build = Callable[[Instance, Design], Any]  # a Pyomo model, started from a design
+
 ALLOWANCE = 2e-6  # taken off a solver's bound, relative to U, since it works to tolerances
-BUILD_SECONDS_PER_LINK = 1e-4  # generous; Pyomo cannot be stopped while it builds
+BUILD_SECONDS_PER_LINK = 1e-4  # for each pair of a device and an antenna; with less, none is begun
+PUNCTUAL_LINKS = 100  # up to this many, a solver ends in time, and a fork would show in its timing
+
+
+class UnbuiltError(RuntimeError):
+    """There was too little time to get the model to its solver."""
 
 
 class Outcome(NamedTuple):
@@ -31,28 +43,62 @@ class Outcome(NamedTuple):
 class Solver(NamedTuple):
     name: str
     solve: Callable[[Any, float, Limits, Clock], Outcome]  # takes the model and the gap to reach
+    require: Callable[[], None]
+    may_overrun: bool = False  # its own time limit, so that it runs where it can be killed
 
 
-def run_model(
+def as_method(solver: Solver, build: Build, summary: str) -> Method:
+    method = builtin(partial(_run, solver, build), summary, solver.require)
+
+    def warm_up() -> None:
+        """On one link, since SCIP spends seconds at the root of the usual warm-up's instance."""
+        share_compilation()
+        method.run(generate(devices=1, rrhs=1, antennas=1), Limits(math.inf, iterations=1))
+
+    return replace(method, prepare=warm_up)
+
+
+def _run(
     solver: Solver,
-    build: Callable[[Instance, Design], Any],
+    build: Build,
     instance: Instance,
     limits: Limits,
     clock: Clock,
 ) -> Answer:
+    """Where the solver gets no turn or does not end, the answer is the design it started from."""
     problem = scale(instance)
-    best = alternate(problem, closed_form_steps(problem, clock), clock.share(0.1))[0]
-    if BUILD_SECONDS_PER_LINK * problem.g.size > clock.remaining():
-        stop = INTERRUPTED if clock.interrupted() else "too little time to build the model"
-        return Answer(to_design(instance, best), stop=stop)
+    start = alternate(problem, closed_form_steps(problem, clock), clock.share(0.1))[0]
+    task = partial(_build_and_solve, solver, build, instance, start, limits, clock)
+    try:
+        if BUILD_SECONDS_PER_LINK * problem.g.size > clock.remaining():
+            raise UnbuiltError
+        if solver.may_overrun and problem.g.size > PUNCTUAL_LINKS:
+            answer = by_the_deadline(task, clock)
+        else:
+            answer = task()
+    except UnbuiltError:
+        answer = Answer(to_design(instance, start), stop="too little time to build the model")
+    except OverrunError:
+        stop = f"{TIME_LIMIT}; {solver.name} was killed before it had answered"
+        answer = Answer(to_design(instance, start), stop=stop)
+    return replace(answer, stop=INTERRUPTED) if clock.interrupted() else answer
+
+
+def _build_and_solve(
+    solver: Solver,
+    build: Build,
+    instance: Instance,
+    start: Point,
+    limits: Limits,
+    clock: Clock,
+) -> Answer:
     build_began = clock.elapsed()
-    model = build(instance, to_design(instance, best))
+    model = build(instance, to_design(instance, start))
     outcome = solver.solve(model, max(0.9 * limits.gap - 2 * ALLOWANCE, 0.0), limits, clock)
-    best = min(best, _repaired(problem, model), key=lambda point: point.mse)
-    bound = None
+    best = min(start, _repaired(scale(instance), model), key=lambda point: point.mse)
+    bound, stop = None, outcome.stop
     if math.isfinite(outcome.bound):
         bound = max(outcome.bound - ALLOWANCE, 0.0) * model.mse_scale.value
-    stop = INTERRUPTED if clock.interrupted() else outcome.stop
     if stop == GAP_REACHED and (bound or 0.0) < best.mse * (1 - limits.gap):
         stop = f"{solver.name}'s tolerances"  # it is content with a point that is no design
     return Answer(
@@ -63,6 +109,12 @@ def run_model(
         stop=stop,
         solver_seconds=outcome.seconds,
     )
+
+
+def require_time(clock: Clock) -> None:
+    """For a solver to call at each constraint that Pyomo hands over to it."""
+    if clock.expired():
+        raise UnbuiltError
 
 
 def _repaired(problem: Problem, model: Any) -> Point:

@@ -1,22 +1,20 @@
 """The `scip` and `scip-literal` methods: a model, handed to SCIP by Pyomo's `scip_direct`."""
 
 import math
-from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.tee import capture_output
+from pyomo.common.tee import redirect_fd
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 
 from aircran import Limits, UnavailableError
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 
-from ..builtin import builtin
 from ..clock import Clock, Stopwatch
 from ..interrupts import ctrl_c_is_ignored, in_main_thread
 from . import literal_model, reduced_model
-from .running import Outcome, Solver, run_model
+from .running import Outcome, Solver, as_method, require_time
 
 SETTINGS: dict[str, Any] = {
     "display/verblevel": 0,
@@ -39,6 +37,14 @@ _STOPS = {
 class _Translator(ScipDirect):  # type: ignore[misc]
     """`scip_direct` without its `solve`, which starts from the integers alone and holds the GIL."""
 
+    def __init__(self, clock: Clock) -> None:
+        super().__init__()
+        self._clock = clock
+
+    def _add_constraint(self, constraint: Any) -> None:
+        require_time(self._clock)
+        super()._add_constraint(constraint)
+
     def translate(self, model: Any) -> tuple[Any, Any]:
         """SCIP's model with the whole starting point, and what loads its solutions."""
         config = self.config(value={"timer": HierarchicalTimer()})
@@ -52,7 +58,7 @@ class _Translator(ScipDirect):  # type: ignore[misc]
 
 
 def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
-    scip, loader = _Translator().translate(model)
+    scip, loader = _Translator(clock).translate(model)
     scip.setParams(SETTINGS)
     # SCIP divides by the bound where we divide by the design, which errs on the safe side.
     scip.setParam("limits/gap", gap)
@@ -60,7 +66,8 @@ def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
     # Python cannot see Ctrl-C while SCIP runs, so SCIP takes it wherever this thread would.
     scip.setParam("misc/catchctrlc", in_main_thread() and not ctrl_c_is_ignored())
     began, in_solver = clock.elapsed(), Stopwatch()
-    with capture_output(capture_fd=True), in_solver:  # its LP solver warns at any verbosity
+    # Its LP solver warns at any verbosity. A kill could leave the lock of `capture_output` held.
+    with redirect_fd(1, synchronize=False), redirect_fd(2, synchronize=False), in_solver:
         scip.setParam("limits/time", min(clock.remaining(), 1e9))
         scip.optimizeNogil()
     if loader.get_number_of_solutions():
@@ -80,10 +87,6 @@ def _require() -> None:
         raise UnavailableError("SCIP is missing; install the package pyscipopt, 5.5 or newer")
 
 
-_run = partial(run_model, Solver("SCIP", _solve))
-REDUCED = builtin(
-    partial(_run, reduced_model), "the reduced model in Pyomo, solved by SCIP", _require
-)
-LITERAL = builtin(
-    partial(_run, literal_model), "the problem as the paper states it, solved by SCIP", _require
-)
+_SCIP = Solver("SCIP", _solve, _require, may_overrun=True)
+REDUCED = as_method(_SCIP, reduced_model, "the reduced model in Pyomo, solved by SCIP")
+LITERAL = as_method(_SCIP, literal_model, "the problem as the paper states it, solved by SCIP")

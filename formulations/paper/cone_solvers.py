@@ -127,7 +127,23 @@ class Scs(ConeSolver):
         "acceleration_lookback": 0,
     }
 
+    # A workspace's time limit is fixed, and counts anew at each call. So it gets a slice of the
+    # time, and a step that outlasts its slice is resumed for as long as the clock allows.
+    slice_share, slice_seconds = 0.05, 0.3
+    max_iterations = 100_000  # of a step; SCS's default for a call
+
     def _call(self, data: dict[str, Any]) -> Any:
+        answer = self._begin(data)
+        iterations = answer["info"]["iter"]
+        while "time_limit" in answer["info"]["status"] and not self._clock.expired():
+            if iterations >= self.max_iterations:
+                break
+            with self._in_solver:
+                answer = self._workspace.solve(warm_start=True)
+            iterations += answer["info"]["iter"]
+        return answer
+
+    def _begin(self, data: dict[str, Any]) -> Any:
         import scs
 
         if self._can_update(data):
@@ -136,9 +152,10 @@ class Scs(ConeSolver):
                 return self._workspace.solve(warm_start=True)
         own = {key: data[key] for key in "PAbc" if key in data}
         cones = scs_conif.dims_to_solver_dict(data["dims"])
+        seconds = min(self._seconds(), self.slice_share * self._seconds() + self.slice_seconds)
         with self._in_solver:
             self._workspace = scs.SCS(
-                own, cones, verbose=False, time_limit_secs=self._seconds(), **self.settings
+                own, cones, verbose=False, time_limit_secs=seconds, **self.settings
             )
             return self._workspace.solve(warm_start=False)
 

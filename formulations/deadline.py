@@ -1,0 +1,80 @@
+"""A hard end for work that does not look at the clock, or not often enough.
+
+Pyomo and CVXPY cannot be stopped while they build a model, and on a large one SCIP and SCS go on
+for many seconds past their own time limits.
+"""
+
+import math
+import os
+import signal
+import sys
+import traceback
+from collections.abc import Callable
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from typing import NoReturn, TypeVar
+
+from .clock import Clock
+
+Result = TypeVar("Result")
+
+POLL_SECONDS = 0.05
+# Past the time limit. A report allows 10% and a second, of which the rest is left for the kill.
+GRACE_SHARE, GRACE_SECONDS = 0.08, 0.7
+
+
+class OverrunError(RuntimeError):
+    """A task was killed, since it went on after its clock had expired."""
+
+
+def by_the_deadline(task: Callable[[], Result], clock: Clock) -> Result:
+    """Run a task in a copy of this process, which is killed if it outlasts the clock.
+
+    Only its result or its exception comes back. Without a time limit the task runs as it is, and
+    so it does outside Linux, where a process with numerical libraries cannot be forked safely.
+    """
+    if sys.platform != "linux" or clock.remaining() == math.inf:
+        return task()
+    sys.stdout.flush()  # or both processes would write what is in the buffer
+    receiver, sender = Pipe(duplex=False)
+    if (child := os.fork()) == 0:
+        receiver.close()
+        _perform(task, clock, sender)
+    try:
+        sender.close()
+        _await_reply(child, receiver, clock)
+        result: Result | Exception = receiver.recv()
+    except EOFError:
+        raise RuntimeError("the solver's process crashed, or ran out of memory") from None
+    finally:
+        os.kill(child, signal.SIGKILL)
+        os.waitpid(child, 0)
+        receiver.close()
+    if isinstance(result, Exception):
+        raise result
+    return result
+
+
+def _perform(task: Callable[[], object], clock: Clock, sender: Connection) -> NoReturn:
+    try:
+        if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
+            # Ctrl-C may come twice, from the terminal and from the parent.
+            signal.signal(signal.SIGINT, lambda *_: clock.interrupt())
+            signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+        sender.send(task())
+    except Exception as error:
+        error.add_note(traceback.format_exc())  # a traceback is not pickled
+        sender.send(error)
+    finally:
+        os._exit(0)
+
+
+def _await_reply(child: int, receiver: Connection, clock: Clock) -> None:
+    limit = clock.elapsed() + clock.remaining()
+    while not clock.expired():
+        if receiver.poll(min(POLL_SECONDS, clock.remaining())):
+            return
+    if clock.interrupted():
+        os.kill(child, signal.SIGINT)
+    if not receiver.poll(GRACE_SHARE * limit + GRACE_SECONDS * min(limit, 1.0)):
+        raise OverrunError

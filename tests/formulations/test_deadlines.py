@@ -1,0 +1,139 @@
+"""Outside solvers that outlast the clock. The clock here expires when a test says so."""
+
+import math
+import os
+import signal
+import sys
+import time
+from functools import partial
+
+import psutil
+import pytest
+import scs
+
+from aircran import UnavailableError, solve
+from aircran.formulations import deadline
+from aircran.formulations.baselines import uniform_forcing
+from aircran.formulations.clock import Clock
+from aircran.formulations.deadline import by_the_deadline
+from aircran.formulations.minlp import running, scip
+from aircran.solving import prepare
+from support import small, wait_until
+
+forking = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the hard deadline")
+
+
+@pytest.fixture
+def flag(tmp_path, monkeypatch):
+    """A file that makes every clock expire, in any process, and with no grace."""
+    monkeypatch.setattr(Clock, "expired", lambda _: (tmp_path / "expired").exists())
+    monkeypatch.setattr(deadline, "GRACE_SHARE", 0.0)
+    monkeypatch.setattr(deadline, "GRACE_SECONDS", 0.0)
+    return tmp_path / "expired"
+
+
+@forking
+@pytest.mark.parametrize(
+    ("method", "module", "step", "status"),
+    [
+        ("scip", scip, "_Translator", "feasible"),
+        ("scip-literal", scip, "_Translator", "feasible"),
+        ("uniform-forcing", uniform_forcing, "relaxation", "unknown"),
+    ],
+)
+def test_a_solver_that_does_not_stop_is_killed(method, module, step, status, flag, monkeypatch):
+    def stuck(*_):
+        flag.touch()
+        time.sleep(600)
+
+    prepare(method)
+    monkeypatch.setattr(module, step, stuck)
+    monkeypatch.setattr(uniform_forcing, "PUNCTUAL_COEFFICIENTS", 0)
+    before = psutil.Process().children()
+    solution = solve(small(0, devices=13, antennas=4), method, time_limit=500)
+    assert (solution.status, solution.lower_bound) == (status, None)
+    assert solution.stop.startswith("time limit")
+    assert psutil.Process().children() == before
+
+
+@forking
+@pytest.mark.parametrize("method", ["scip", "uniform-forcing"])
+def test_the_answer_is_the_same_from_another_process(method, monkeypatch):
+    run = partial(solve, small(1, devices=2, rrhs=1), method, time_limit=500, iterations=2)
+    here = run()
+    monkeypatch.setattr(running, "PUNCTUAL_LINKS", 0)
+    monkeypatch.setattr(uniform_forcing, "PUNCTUAL_COEFFICIENTS", 0)
+    there = run()
+    assert (there.mse, there.lower_bound, there.stop) == (here.mse, here.lower_bound, here.stop)
+    assert 0 < there.solver_seconds < there.seconds
+
+
+@forking
+def test_an_error_and_a_crash_reach_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        by_the_deadline(lambda: 1 / 0, Clock(500))
+    with pytest.raises(RuntimeError, match="crashed"):
+        by_the_deadline(lambda: os.kill(os.getpid(), signal.SIGKILL), Clock(500))
+    assert by_the_deadline(os.getpid, Clock(math.inf)) == os.getpid()
+
+
+@forking
+def test_ctrl_c_is_passed_on_and_the_answer_awaited():
+    clock = Clock(500)
+
+    def task():
+        os.kill(os.getppid(), signal.SIGINT)
+        wait_until(clock.interrupted)
+        return "what it has"
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with clock.catching_interrupts():
+            assert by_the_deadline(task, clock) == "what it has"
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.parametrize("method", ["scip", "gurobi"])
+def test_a_model_is_not_handed_over_once_the_time_is_up(method, flag, monkeypatch):
+    try:
+        prepare(method)
+    except UnavailableError as error:
+        pytest.skip(str(error))
+    constraints, require_time = [], running.require_time
+
+    def counting(clock):
+        constraints.append(clock)
+        if len(constraints) == 5:
+            flag.touch()
+        require_time(clock)
+
+    monkeypatch.setattr(f"aircran.formulations.minlp.{method}.require_time", counting)
+    paper, solution = (solve(small(0), each, time_limit=500) for each in ("paper", method))
+    assert (solution.stop, len(constraints)) == ("too little time to build the model", 5)
+    assert solution.mse == paper.mse
+
+
+def test_a_step_of_scs_is_resumed_in_slices_until_the_clock_expires(flag, monkeypatch):
+    slices = []
+
+    class Slow(scs.SCS):
+        """Its time is up after 30 iterations."""
+
+        def __init__(self, *problem, time_limit_secs, **settings):
+            slices.append(time_limit_secs)
+            super().__init__(*problem, max_iters=30, **settings)
+
+        def solve(self, **options):
+            answer = super().solve(**options)
+            info = answer["info"]
+            info["status"] = info["status"].replace("max_iters", "time_limit_secs")
+            return answer
+
+    prepare("paper-scs")
+    monkeypatch.setattr(scs, "SCS", Slow)
+    run = partial(solve, small(0), time_limit=500, iterations=3)
+    assert run("paper-scs").mse == pytest.approx(run("paper").mse, rel=1e-5)
+    assert max(slices) < 50  # a step that is begun at the last moment ends within 10%
+    flag.touch()
+    assert (run("paper-scs").iterations, run("paper-scs").stop) == (0, "time limit")
