@@ -6,6 +6,7 @@ import subprocess
 
 import numpy as np
 import pytest
+from matplotlib.collections import PolyCollection
 
 from aircran.markup.table import Table, columns, percent, three_digits
 from aircran.markup.tabular import floats, tabulars
@@ -37,6 +38,14 @@ def test_a_crowded_sweep_fits_a_column_with_every_label_whole():
     lines = figure.axes[0].lines
     assert len({(line.get_marker(), line.get_linestyle()) for line in lines}) == len(series)
     assert all(line.get_xdata().tolist() == [2, 4, 8] for line in lines)
+
+
+@pytest.mark.parametrize(("bounds", "shades"), [(0, 0), (1, 1), (2, 0)])
+def test_only_a_lone_bound_is_shaded(bounds, shades):
+    mean = np.array([4.0, 1.0])
+    series = [Series(f"s{i}", mean / i, mean / i, mean / i, i > 1) for i in range(1, bounds + 2)]
+    drawn = draw_sweep("devices", [2, 4], series, 30).axes[0].collections
+    assert sum(isinstance(each, PolyCollection) for each in drawn) == shades
 
 
 def test_digits_are_padded_to_line_up_on_the_point():

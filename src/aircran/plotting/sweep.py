@@ -51,8 +51,11 @@ def draw_sweep(
         axes.vlines(
             values, each.low, each.high, style["color"], lw=0.5, transform=place, zorder=1.9
         )
-    for index, each in enumerate(each for each in series if each.is_bound):
+    bounds = [each for each in series if each.is_bound]
+    for index, each in enumerate(bounds):
         _bound(axes, values, each, index)
+    if len(bounds) == 1:  # of several, each holds for its own curves alone, which no shade can say
+        _shade_below(axes, values, bounds[0])
 
     plain_log_ticks(axes.yaxis)
     if len(values) <= MAX_TICKS and np.all(np.diff(values) >= np.ptp(values) / (MAX_TICKS + 2)):
@@ -67,8 +70,11 @@ def draw_sweep(
 
 
 def _bound(axes: Axes, values: Sequence[float], bound: Series, index: int) -> None:
-    """The shade below it is opaque, since some publishers refuse transparency."""
     style = line_style(index, color="#707070", marker="_", linewidth=1.4)
     axes.plot(values, bound.mean, label=label(bound.label), zorder=1.8, **style)
     axes.vlines(values, bound.low, bound.high, style["color"], lw=0.5, zorder=1.8)
+
+
+def _shade_below(axes: Axes, values: Sequence[float], bound: Series) -> None:
+    """Opaque, since some publishers refuse transparency."""
     axes.fill_between(values, axes.get_ylim()[0], bound.mean, color="#ececec", lw=0, zorder=0)
