@@ -51,10 +51,10 @@ class Store:
         runs had finished.
         """
         name, digest = named = instance.name, instance.digest
-        self._db.execute(
-            "INSERT OR IGNORE INTO instances VALUES (?, ?, ?)",
-            (name, digest, to_json(instance_document(instance))),
-        )
+        query = "SELECT 1 FROM instances WHERE name = ? AND digest = ?"
+        if not self._db.execute(query, named).fetchone():  # a large one takes seconds to spell out
+            document = to_json(instance_document(instance))
+            self._db.execute("INSERT INTO instances VALUES (?, ?, ?)", (*named, document))
         others = "instance = ? AND digest != ?"
         query = f"SELECT COUNT(*) FROM plan JOIN runs USING (key) WHERE {others}"
         hidden: int = self._db.execute(query, named).fetchone()[0]
