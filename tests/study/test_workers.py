@@ -3,8 +3,11 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
+from unittest.mock import Mock
 
 import psutil
+import pytest
 
 from aircran import Answer, Limits
 from aircran.study import isolation, read_study, run_study
@@ -20,7 +23,7 @@ with pathlib.Path(__file__).with_name("calls").open("a") as log:
     log.write("imported\\n")
 
 def f(instance, limits):
-    time.sleep(0.4)
+    time.sleep(0.15)  # for a look at its memory
     return Answer()
 """
 KERNELS = """
@@ -72,19 +75,46 @@ def test_neither_a_worker_that_holds_the_gil_nor_its_child_outlives_the_parent(l
     wait_until(lambda: not any(p.is_running() and p.status() != "zombie" for p in family), 30)
 
 
-def test_the_check_has_an_allowance_of_its_own(lab, monkeypatch):
-    def slow_to_check(instance, limits, seconds):
+@pytest.fixture
+def leaps(monkeypatch):
+    """The seconds that pass in each stage, on a clock that otherwise stands still."""
+    seconds, now, enter = {}, [0.0], isolation._Course.enter
+
+    def leaping(course, entered):
+        enter(course, entered)
+        now[0] += seconds[entered.stage]
+
+    monkeypatch.setattr(isolation, "time", SimpleNamespace(perf_counter=lambda: now[0]))
+    monkeypatch.setattr(isolation._Course, "enter", leaping)
+    return seconds
+
+
+@pytest.mark.parametrize("seconds", [100, 200])
+def test_the_check_has_an_allowance_of_its_own(lab, leaps, seconds):
+    def slow_to_check(instance, limits):
         import aircran.solving
 
-        aircran.solving.judge = lambda *_, **__: time.sleep(600)
-        time.sleep(seconds)
+        judge, pause = aircran.solving.judge, 0.3 if seconds == 100 else 600
+        aircran.solving.judge = lambda *given, **more: time.sleep(pause) or judge(*given, **more)
         return Answer()
 
-    monkeypatch.setattr(isolation, "GRACE_SECONDS", 1.0)
-    run_study([small(0)], lambda i, limits: slow_to_check(i, limits, 0.1), lab.out, Limits(0.01))
+    leaps.update(run=100, check=seconds)
+    run_study([small(0)], slow_to_check, lab.out, Limits(100))
     solution = read_study(lab.out).runs[0].solution
-    assert "of checking its answer" in solution.message
-    assert solution.seconds < 1.012  # the run's own, or it would have been killed as a run
+    if seconds == 100:
+        assert solution.status == "unknown"
+    else:
+        assert ("of checking its answer" in solution.message, solution.seconds) == (True, 100)
+
+
+def test_a_preparation_that_never_ends_is_waited_for_once(lab, monkeypatch):
+    """As when nothing compiled can be kept, and a crowded machine compiles too slowly."""
+    (lab.folder / "endless.py").write_text("import time\ntime.sleep(600)")
+    monkeypatch.setattr(isolation, "PREPARE_SECONDS", 0.1)
+    monkeypatch.setattr(isolation, "Process", started := Mock(wraps=isolation.Process))
+    tally = run_study([lab.instances], [f"{lab.folder}/endless.py:f"], lab.out)
+    assert (tally.statuses, started.call_count) == ({"error": 3}, 1)
+    assert all("preparation" in run.solution.message for run in read_study(lab.out).runs)
 
 
 def test_two_cold_processes_compile_each_kernel_once(tmp_path):

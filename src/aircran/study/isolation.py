@@ -56,9 +56,13 @@ class Worker:
     def __init__(self, cancelled: threading.Event) -> None:
         self._processes: dict[str, tuple[str, Process]] = {}  # by home, with its command
         self._cancelled = cancelled
+        # Why a method could not be prepared, by command and method. Each try may take 15 minutes.
+        self._unprepared: dict[tuple[str, str], str] = {}
 
     def run(self, task: Task) -> Outcome | None:
         """None if the run was interrupted, and so says nothing about the method."""
+        if reason := self._unprepared.get((task.command, task.method.name)):
+            return failure(task, message=f"not tried, since an earlier run was {reason}")
         process, course = self._process(task), _Course()
         process.send(task)
         trouble = None
@@ -76,6 +80,8 @@ class Worker:
                     return reply
                 course.enter(reply)
         seconds = course.seconds_in("run")
+        if trouble and course.stage == "preparation" and course.elapsed() > PREPARE_SECONDS:
+            self._unprepared[task.command, task.method.name] = trouble
         self._end(task.method.home)
         return (
             failure(task, course.made_with, message=trouble, seconds=seconds) if trouble else None
