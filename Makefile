@@ -21,8 +21,11 @@ install: .venv/installed
 demo: install
 	$(BIN)/aircran demo
 
+# The tests start hundreds of processes, and each would compile the sources where Python is told to
+# keep no bytecode. tests/conftest.py puts the files in the order that keeps both workers busy.
 test: install
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m compileall -q src formulations
+	$(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 lint: install
 	$(BIN)/ruff check .

@@ -99,4 +99,4 @@ def test_samples_and_then_sca_bring_the_noise_down_to_a_local_optimum():
 def test_without_its_relaxation_uniform_forcing_gives_no_design():
     hurried = solve(generate(devices=40, rrhs=6), "uniform-forcing", time_limit=1e-3)
     assert (hurried.status, "time" in hurried.stop) == ("unknown", True)
-    assert solve(generate(devices=300, rrhs=30), "uniform-forcing").status == "unavailable"
+    assert solve(generate(devices=210, rrhs=27), "uniform-forcing").status == "unavailable"

@@ -7,8 +7,9 @@ import threading
 import pytest
 
 from aircran import check, generate, method_names, solve
+from aircran.formulations.minlp import scip
 from aircran.solving import prepare
-from support import AWKWARD
+from support import AWKWARD, wait_until
 
 OPTIONAL = ("paper-ecos", "paper-mosek", "gurobi")
 
@@ -26,6 +27,19 @@ def optima():
     return {name: solve(instance, "bnb", time_limit=60) for name, instance in AWKWARD.items()}
 
 
+@pytest.fixture
+def brisk_scip(monkeypatch):
+    """Every part of SCIP that moves its bound still runs, but not for dozens of rounds."""
+    for name, value in (
+        ("separating/aggregation/maxroundsroot", 2),
+        ("separating/maxroundsroot", 10),
+        ("heuristics/mpec/freq", -1),
+        ("heuristics/alns/freq", -1),
+    ):
+        monkeypatch.setitem(scip.SETTINGS, name, value)
+
+
+@pytest.mark.usefixtures("brisk_scip")
 @pytest.mark.parametrize("method", method_names())
 def test_awkward_instances_get_answers_on_the_right_side_of_the_optimum(method, optima):
     for name, instance in AWKWARD.items():
@@ -46,7 +60,12 @@ def test_a_spent_time_limit_ends_the_run_with_an_answer(method):
 def test_ctrl_c_returns_what_there_is(method):
     prepare(method)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+
+    def interrupt():
+        wait_until(lambda: signal.getsignal(signal.SIGINT) is not signal.default_int_handler)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    timer = threading.Timer(0.5, interrupt)
     timer.start()
     try:
         solution = solved(generate(devices=30, bits_per_antenna=2), method, time_limit=600)

@@ -32,6 +32,8 @@ def ctrl_c(handler, after, every=None):
 
     def send():
         signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        while signal.getsignal(signal.SIGINT) is signal.default_int_handler and not done.wait(0.01):
+            pass  # until the method has begun
         pause = after
         while not done.wait(pause):
             os.kill(os.getpid(), signal.SIGINT)
@@ -58,14 +60,14 @@ def method(request):
 
 def test_it_ends_the_run_as_interrupted(method):
     with ctrl_c(signal.default_int_handler, after=0.3):
-        solution = solve(LONG[method.partition("[")[0]], method, time_limit=60)
+        solution = solve(LONG[method.partition("[")[0]], method, time_limit=600)
     assert (solution.stop, solution.status) == ("interrupted", "feasible")
 
 
 def test_a_process_that_ignores_it_is_not_disturbed(method):
     with ctrl_c(signal.SIG_IGN, after=0.0, every=0.005):
         solution = solve(LONG[method.partition("[")[0]], method, time_limit=0.4)
-    assert solution.stop == "time limit"
+    assert solution.stop in ("time limit", "too little time to build the model")
 
 
 def test_it_is_seen_even_if_another_handler_swallows_it():

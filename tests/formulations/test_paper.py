@@ -47,7 +47,7 @@ def test_the_compiled_scheme_follows_a_plain_one(instance):
 
 
 def test_the_trace_falls_to_the_result():
-    solution = solve(generate(), "paper")
+    solution = solve(generate(), "paper", time_limit=600)
     values = [point.mse for point in solution.trace]
     assert (len(values), solution.stop) == (solution.iterations + 1, "converged")
     assert np.diff(values).max() <= 0

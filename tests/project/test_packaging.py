@@ -52,7 +52,8 @@ def test_it_solves_away_from_the_checkout_with_nowhere_to_write(wheel, tmp_path)
         "import sys, aircran.cli.main as cli, aircran.formulations as f, aircran.instances as i;"
         "assert all('site' in m.__file__.split('/') for m in (cli, f, i)); cli.main(sys.argv[1:])"
     )
-    command = [sys.executable, "-Bc", script, "solve", "paper-c4-1", "--method", "paper", "--json"]
+    command = [sys.executable, "-Bc", script, "solve", "paper-c4-1", "--json"]
+    command += ["--method", "channel-inversion"]  # which has the least to compile
     result = subprocess.run(
         command, cwd=tmp_path, env=env, capture_output=True, text=True, check=True
     )

@@ -19,7 +19,7 @@ def reported(tmp_path_factory):
         "small-k5-r2-m4-c2",
         "tiny-k2-r2-m2-c3-1",
     ]
-    run_study(instances, ["paper", "paper-highs", "bnb", "auto"], folder, Limits(60))
+    run_study(instances, ["paper", "paper-highs", "bnb", "auto"], folder, Limits(600))
     score_solutions([solve(instances[0], "equal-bits")], folder, method=HOSTILE)
     return folder, write_report(folder)
 

@@ -6,10 +6,13 @@ import pytest
 
 from aircran import Answer, best_known, load, save, solve
 from aircran.report import analysis, write_report
+from aircran.report.document import build_report
 from aircran.report.measures import performance_ratios, shifted_geometric_mean
 from aircran.report.results_csv import results_csv
 from aircran.study import run_study, score_solutions
 from support import HOSTILE, small
+
+pytestmark = pytest.mark.usefixtures("warm_studies")
 
 
 def test_the_findings_and_tables_follow_from_the_runs(reported, rows):
@@ -79,11 +82,11 @@ def test_beating_the_library_is_a_record_but_a_namesake_is_not(tmp_path, monkeyp
 
     monkeypatch.setattr(analysis, "read_record", weaker)
     score_solutions([best_known(name)], tmp_path / "a", method="mine")
-    assert "1 new record" in " ".join(write_report(tmp_path / "a").findings)
+    assert "1 new record" in " ".join(build_report(analysis.analyse(tmp_path / "a")).findings)
     namesake = replace(load(name), noise_power_w=1e-15)
     save(namesake, tmp_path / "i.json")
     score_solutions([solve(namesake, "bnb")], tmp_path / "b", instances=[tmp_path / "i.json"])
-    report = write_report(tmp_path / "b")
+    report = build_report(analysis.analyse(tmp_path / "b"))
     assert (report.contradictions, "record" in " ".join(report.findings)) == ([], False)
 
 

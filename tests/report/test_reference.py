@@ -12,6 +12,8 @@ from aircran.report.document import build_report
 from aircran.study import run_study, score_solutions
 from support import small
 
+pytestmark = pytest.mark.usefixtures("warm_studies")
+
 
 def tables(report):
     return {each.name: each for each in report.sections if hasattr(each, "rows")}

@@ -1,6 +1,9 @@
+import os
+
 import pytest
 
 from aircran import save
+from aircran.study.provenance import provenance
 from support import small
 
 METHODS = """
@@ -16,8 +19,11 @@ def quiet(instance, limits):
     count = instance.antenna_count
     return Design(np.zeros(instance.device_count), np.zeros(count), np.ones(count))
 
-def slow(instance, limits):
-    time.sleep(0.1)
+def gated(instance, limits):
+    # After six calls, it waits for the test to open the gate.
+    log = HERE / "calls"
+    while log.exists() and log.read_text().count("\\n") >= 6 and not (HERE / "open").exists():
+        time.sleep(0.02)
     return quiet(instance, limits)
 
 def one_thread(instance, limits):
@@ -69,6 +75,9 @@ class Lab:
     def methods(self, *names):
         return [f"{self.folder / 'm.py'}:{name}" for name in names]
 
+    def open_gate(self):
+        (self.folder / "open").touch()
+
     def calls(self):
         log = self.folder / "calls"
         return log.read_text().splitlines() if log.exists() else []
@@ -77,3 +86,16 @@ class Lab:
 @pytest.fixture
 def lab(tmp_path):
     return Lab(tmp_path)
+
+
+@pytest.fixture
+def steady_commit(tmp_path, monkeypatch):
+    """A stand-in for git, so that an edit or a commit during the tests is no change of version."""
+    git = tmp_path / "bin/git"
+    git.parent.mkdir()
+    git.write_text("#!/bin/sh\necho steady\n")
+    git.chmod(0o755)
+    monkeypatch.setenv("PATH", str(git.parent), prepend=os.pathsep)
+    provenance.cache_clear()
+    yield
+    provenance.cache_clear()

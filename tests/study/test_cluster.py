@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 
@@ -45,14 +46,16 @@ def cluster(tmp_path):
 
 def test_a_study_survives_the_loss_of_a_worker(lab, cluster):
     address, workers = cluster
-    with ThreadPoolExecutor(1) as thread:
-        methods = lab.methods("slow")
+    with ThreadPoolExecutor(1) as thread, ExitStack() as at_the_end:
+        at_the_end.callback(lab.open_gate)  # or a failure would wait for the study for ever
+        methods = lab.methods("gated")
         study = thread.submit(
             run_study, [lab.instances], methods, lab.out, seeds=12, scheduler=address
         )
         wait_until(lambda: study.done() or finished_runs(lab.out) >= 6)
         assert not study.done()
         os.killpg(workers[0].pid, signal.SIGKILL)
+        lab.open_gate()
         assert study.result(timeout=120).statuses == {"feasible": 36}
     assert len({(r.solution.instance, r.seed) for r in read_study(lab.out).runs}) == 36
 

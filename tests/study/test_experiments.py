@@ -10,6 +10,8 @@ from aircran import Answer, Design, UnavailableError, generate, load, save, solv
 from aircran.experiments import architectures, demo, run_experiment, sweep
 from aircran.study import read_study
 
+pytestmark = pytest.mark.usefixtures("warm_studies")
+
 SIZES = ["--rrhs", 2, "--antennas", 2, "--draws", 3, "--kicks", 100, "--jobs", 1]
 
 

@@ -80,6 +80,7 @@ def test_options_are_part_of_a_runs_identity_and_a_label_is_not(tmp_path):
             run_study([small(0)], methods, tmp_path)
 
 
+@pytest.mark.usefixtures("steady_commit")
 def test_old_versions_are_noted_and_fresh_or_interrupted_runs_are_made_again(cli, lab):
     command = ["run", lab.instances, "--methods", *lab.methods("quiet"), "--out", lab.out]
     assert "note:" not in cli(*command).out + cli(*command).out
@@ -97,6 +98,7 @@ def test_old_versions_are_noted_and_fresh_or_interrupted_runs_are_made_again(cli
     assert ("(2 reused)" in result.out, "note:" in result.out, len(lab.calls())) == (True, False, 7)
 
 
+@pytest.mark.usefixtures("steady_commit")
 def test_a_namesake_that_hides_runs_is_reported_and_a_study_is_a_source(lab):
     run_study([lab.instances], lab.methods("quiet"), lab.out)
     tally = run_study([small(1, power_dbm=0)], lab.methods("quiet"), lab.out)

@@ -10,12 +10,13 @@ import psutil
 import pytest
 
 from aircran import InputError, Limits, load, save, solve
-from aircran.study import read_study, run_study, score_solutions
+from aircran.study import isolation, read_study, run_study, score_solutions
 from aircran.study.store import writing
 from support import finished_runs, small, wait_until
 
 
-def test_runs_are_stored_with_design_trace_and_provenance(lab):
+def test_runs_are_stored_with_design_trace_and_provenance(lab, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
     tally = run_study([lab.instances], ["paper", *lab.methods("one_thread")], lab.out, jobs=2)
     assert (tally.runs, tally.statuses) == (6, {"feasible": 6})
     run = read_study(lab.out).runs[0]
@@ -48,15 +49,20 @@ def test_only_what_changed_runs_again(lab):
     assert new_runs(["quiet"]) == 3
 
 
-def test_crashes_overruns_and_memory_become_results(lab):
-    methods = lab.methods("segfault", "leave", "hang", "swell", "quiet")
-    run_study([small(0)], methods, lab.out, Limits(time_limit=0.1), memory_gb=0.3, jobs=2)
+def test_crashes_and_memory_become_results(lab):
+    methods = lab.methods("segfault", "leave", "swell", "quiet")
+    run_study([small(0)], methods, lab.out, Limits(time_limit=500), memory_gb=0.3, jobs=2)
     *failed, last = (run.solution for run in read_study(lab.out).runs)
-    for solution, word in zip(
-        failed, ["SIGSEGV", "SystemExit", "time limit", "memory"], strict=True
-    ):
+    for solution, word in zip(failed, ["SIGSEGV", "SystemExit", "memory"], strict=True):
         assert (solution.status, word in solution.message) == ("error", True), solution
     assert last.status == "feasible"
+
+
+def test_an_overrun_becomes_a_result(lab, monkeypatch):
+    monkeypatch.setattr(isolation, "GRACE_SECONDS", 0.0)
+    run_study([small(0)], lab.methods("hang"), lab.out, Limits(time_limit=0.1))
+    solution = read_study(lab.out).runs[0].solution
+    assert (solution.status, "time limit" in solution.message) == ("error", True)
 
 
 def test_failures_are_shown_and_can_be_retried(cli, lab):
@@ -74,7 +80,7 @@ def test_a_stopped_study_resumes_with_nothing_lost_or_doubled(cli, lab, stop):
         "run",
         lab.instances,
         "--methods",
-        *lab.methods("slow"),
+        *lab.methods("gated"),
         "--seeds",
         "8",
         "--out",
@@ -95,14 +101,15 @@ def test_a_stopped_study_resumes_with_nothing_lost_or_doubled(cli, lab, stop):
     wait_until(lambda: not any(p.is_running() and p.status() != "zombie" for p in family))
 
     done, calls = finished_runs(lab.out), len(lab.calls())
-    assert 3 <= done < 24
+    assert 3 <= done <= 6
+    lab.open_gate()
     assert cli(*words).code == 0
     assert len(lab.calls()) - calls == 24 - done
     assert len({(r.solution.instance, r.seed) for r in read_study(lab.out).runs}) == 24
 
 
 def test_a_full_disk_is_a_clear_error_and_keeps_what_was_stored(lab, monkeypatch):
-    run_study([small(0)], ["paper"], lab.out)
+    run_study([small(0)], lab.methods("quiet"), lab.out)
     connect = sqlite3.connect
 
     def cramped(*args, **options):
