@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.linalg import eigh
 
 from aircran import Answer, Instance, Limits
 from aircran.arrays import Complexes, Ints
@@ -33,8 +34,11 @@ def strongest_direction(problem: Problem) -> Complexes:
     """The unit beam that collects the most of the channels, each scaled to length 1."""
     lengths = np.linalg.norm(problem.g, axis=1, keepdims=True)
     directions = problem.g / np.where(lengths > 0, lengths, 1.0)
-    beam: Complexes = np.linalg.svd(directions, full_matrices=False)[2][0]
-    return beam
+    # The leading singular vector alone: all of them would take a second at 500 devices.
+    last = len(directions) - 1
+    _, mix = eigh(directions @ directions.conj().T, subset_by_index=(last, last))
+    beam: Complexes = mix[:, 0].conj() @ directions
+    return beam / (float(np.linalg.norm(beam)) or 1.0)
 
 
 def inverting(problem: Problem, beam: Complexes) -> tuple[Complexes, float]:
