@@ -1,6 +1,14 @@
 """Benchmark suite for over-the-air computation in a cloud radio access network.
 
-The public API is what this module and the subpackages' `__all__` list.
+    import aircran
+
+    instance = aircran.load("paper-c4-1")  # or generate(...), or from_channel(...)
+    solution = aircran.solve(instance)  # a checked design, and a lower bound on the MSE
+    print(solution.mse, solution.gap)
+
+`aircran.study` runs many methods on many instances, `aircran.report` ranks them,
+`aircran.experiments` sweeps a parameter, and `aircran.channels` imports channel files.
+docs/api.md lists the whole public API.
 """
 
 from .channels.from_array import from_channel
