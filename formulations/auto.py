@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
 
 from aircran import Answer, Instance, Limits, TracePoint
 from aircran.method import CONVERGED, GAP_REACHED, ITERATION_LIMIT, TIME_LIMIT
@@ -12,17 +11,18 @@ from .builtin import builtin
 from .clock import Clock
 from .kernels.problem import scale, to_design
 from .sdr.campaign import FEW_DEVICES, Campaign
-from .sdr.chain.bounds import chain_bound, plain_bound
-from .sdr.method import KICKS, suits_the_chain
+from .sdr.chain.bounds import chain_bound, plain_bound, warm_up_chain
+from .sdr.method import suits_the_chain
+from .sdr.warming import compile_solver
 from .search.annealing import Search
-from .search.method import start_search
+from .search.method import FEW_STEPS, start_search, walk_on
 from .stopping import show_progress
 
 # `bnb` competes with the semidefinite tree up to this size: devices plus a share of the antennas,
 # whose bits it branches on.
 ANTENNA_WEIGHT = 1 / 6
 BNB_UP_TO = 15
-KICKS_AT_ONCE = 256  # between looks at the gap
+LOOK_EVERY = 256  # iterations of the search between looks at the gap, or more on a large network
 NODE_EFFORT = 50.0  # of the semidefinite tree, that counts as one iteration
 
 Step = tuple[Callable[[Clock], None], float]  # and its share of the time that is left
@@ -42,19 +42,18 @@ class _Progress:
     def proved(self) -> bool:
         return self.bound >= self.search.best.mse * (1.0 - self.limits.gap)
 
-    def glance(self, clock: Clock) -> None:
-        self.walk(clock, self.search.problem.g.size)
+    def brief_search(self, clock: Clock) -> None:
+        self.long_search(clock, self.search.problem.g.size)
 
-    def settle(self, clock: Clock) -> None:
-        self.walk(clock, KICKS * self.search.problem.g.size)
+    def settling_search(self, clock: Clock) -> None:
+        self.long_search(clock, self.search.settled_after)
 
-    def walk(self, clock: Clock, kicks: float = math.inf) -> None:
-        end = min(self.search.kicks + kicks, self.limits.iterations or math.inf)
-        while self.search.kicks < end and not (
-            self.proved or self.search.exhausted or clock.expired()
-        ):
-            clock.watch(partial(self.search.run, min(end - self.search.kicks, KICKS_AT_ONCE)))
-            show_progress(self.search.best.mse, self.bound)
+    def long_search(self, clock: Clock, iterations: float = math.inf) -> None:
+        search, at_once = self.search, max(LOOK_EVERY, self.search.problem.g.size // 4)
+        end = min(search.iterations + iterations, self.limits.iterations or math.inf)
+        while search.iterations < end and not (self.proved or search.exhausted or clock.expired()):
+            walk_on(search, min(end - search.iterations, at_once), self.limits, clock, self._show)
+            self._show()
 
     def chain(self, clock: Clock) -> None:
         problem, upper = self.search.problem, self.search.best.mse
@@ -63,6 +62,8 @@ class _Progress:
 
     def semidefinite_tree(self, clock: Clock) -> None:
         effort = NODE_EFFORT * (self.limits.iterations or math.inf)
+        if self.limits.iterations and suits_the_chain(self.search.problem):
+            return  # its root alone would be more work than that
         self.campaign = self.campaign or Campaign(self.search, self.certified, self.limits, effort)
         self.campaign.run(clock)
         self.certified = self.campaign.result()
@@ -81,6 +82,9 @@ class _Progress:
             merged.append(TracePoint(len(merged), point.seconds, mse, bound))
         return merged
 
+    def _show(self) -> None:
+        show_progress(self.search.best.mse, self.bound)
+
     def _record(self, trace: list[TracePoint]) -> None:
         for point in trace:
             if point.lower_bound is not None and point.lower_bound > self.bound:
@@ -89,31 +93,37 @@ class _Progress:
 
 
 def _plan(progress: _Progress) -> Iterator[Step]:
-    """The steps in order. It is resumed after each, and so can look at what that gave."""
+    """The steps in order, each with its share of the time that is left when it begins."""
     devices, antennas = progress.search.problem.g.shape
     if devices + ANTENNA_WEIGHT * antennas <= BNB_UP_TO:
-        # Either tree can be a hundred times quicker than the other, so each gets a trial.
-        yield progress.glance, 0.15
-        yield progress.bnb, 0.05 if devices <= 3 else 0.1
-        yield progress.semidefinite_tree, 0.85 if devices <= FEW_DEVICES else 0.15
-        if progress.limits.iterations is None:  # which the trials have used up
-            trees = [progress.semidefinite_tree, progress.bnb]
-            leader, other = trees[::-1] if progress.bnb_bound >= progress.bound else trees
-            yield leader, 0.9
-            yield other, 1.0
+        yield from _plan_for_small(progress, devices)
     elif suits_the_chain(progress.search.problem):
-        yield progress.walk, 0.15
-        yield progress.chain, 0.9
+        yield progress.long_search, 0.35
+        yield progress.chain, 1.0
+        yield progress.semidefinite_tree, 0.8  # the chain ends early if it has no bits to split
     else:
-        yield progress.settle, 0.15
+        yield progress.settling_search, 0.15
         yield progress.semidefinite_tree, 1.0
-    yield progress.walk, 1.0
+    yield progress.long_search, 1.0
+
+
+def _plan_for_small(progress: _Progress, devices: int) -> Iterator[Step]:
+    """Either tree can be a hundred times quicker than the other, so each gets a trial."""
+    yield progress.brief_search, 0.15
+    yield progress.bnb, 0.05 if devices <= 3 else 0.1
+    yield progress.semidefinite_tree, 0.85 if devices <= FEW_DEVICES else 0.15
+    if progress.limits.iterations is None:  # which the trials have used up
+        trees = [progress.semidefinite_tree, progress.bnb]
+        leader, other = trees[::-1] if progress.bnb_bound >= progress.bound else trees
+        yield leader, 0.9
+        yield other, 1.0
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
-    progress = _Progress(
-        start_search(scale(instance), limits.seed, clock.share(0.5)), limits, clock
-    )
+    problem = scale(instance)
+    # On a large network the paper's scheme would use up its time, and be passed in a moment.
+    steps = FEW_STEPS if suits_the_chain(problem) else None
+    progress = _Progress(start_search(problem, limits.seed, clock.share(0.5), steps), limits, clock)
     for step, share in _plan(progress):
         if progress.proved or clock.expired():
             break
@@ -131,7 +141,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
         to_design(instance, progress.search.best),
         progress.bound,
         progress.certified.certificate,
-        iterations=progress.search.kicks,
+        iterations=progress.search.iterations,
         nodes=progress.nodes + (campaign.nodes if campaign else 0) or None,
         stop=stop,
         trace=progress.trace(),
@@ -139,5 +149,9 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
 
 
 AUTO = builtin(
-    _run, "the default: the best design and the best bound that the time allows", warm_up_with=1
+    _run,
+    "the default: the best design and the best bound that the time allows",
+    warm_up_with=1,
+    compile_aside=compile_solver,
+    also_warm=warm_up_chain,
 )

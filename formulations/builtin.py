@@ -23,11 +23,13 @@ def builtin(
     require: Callable[[], object] | None = None,
     warm_up_with: int = 3,
     compile_aside: Callable[[], None] | None = None,
+    also_warm: Callable[[], None] = lambda: None,
 ) -> Method:
     """A method that is prepared by `warm_up_with` iterations on a small instance.
 
     `compile_aside` calls the kernels that the method reaches last. On a first run, a second
-    process compiles those while this one compiles the rest.
+    process compiles those while this one compiles the rest. `also_warm` calls those that only a
+    large instance reaches.
     """
 
     def timed(instance: Instance, limits: Limits, **options: Any) -> Answer:
@@ -43,6 +45,7 @@ def builtin(
     def warm_up() -> None:
         share_compilation()
         with one_blas_thread(), helped_by(compile_aside) if compile_aside else nullcontext():
+            also_warm()
             run(warm_up_instance(), Limits(gap=0.0, iterations=warm_up_with), Clock(3600.0))
 
     return Method(timed, summary, warm_up, require)

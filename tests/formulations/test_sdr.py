@@ -5,9 +5,9 @@ import pytest
 from aircran import check, generate, solve
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
+from aircran.formulations.sdr.chain.bounds import plain_bound
 from aircran.formulations.sdr.chain.floors import best_floor
 from aircran.formulations.sdr.chain.plain import whiten
-from aircran.formulations.sdr.chain.bounds import plain_bound
 from support import small
 
 

@@ -5,9 +5,6 @@ import math
 import re
 import shutil
 import sys
-import threading
-from queue import SimpleQueue
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -16,7 +13,6 @@ from manual import PAGES, Block, blocks, prose, run_shell
 from aircran import check, generate
 from aircran.cli.main import build_parser, main
 from aircran.io.native.documents import instance_from, solution_from
-from aircran.study import executors
 from support import ROOT
 
 NUMBER = r"\d[\d,]*(?:\.\d+)?(?:e-?\d+)?"
@@ -34,27 +30,8 @@ def cheaper(words):
     return words
 
 
-@pytest.fixture(scope="module")
-def shared_worker():
-    """One real worker for all studies, since starting one takes longer than a page's runs."""
-    worker, idle = executors.Worker(threading.Event()), SimpleQueue()
-    idle.put(worker)
-
-    def run(task):
-        idle.get()
-        try:
-            return worker.run(task)
-        finally:
-            idle.put(worker)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(executors, "Worker", lambda _: SimpleNamespace(run=run, close=lambda: None))
-        yield
-    worker.close()
-
-
 @pytest.fixture
-def run_block(shared_worker, tmp_path, monkeypatch, capfd):
+def run_block(warm_studies, tmp_path, monkeypatch, capfd):
     """Run a block in a folder that has only the reader's own channels, and give its output."""
     np.save(tmp_path / "H.npy", generate(devices=4, rrhs=2, antennas=2).channel)
     monkeypatch.chdir(tmp_path)

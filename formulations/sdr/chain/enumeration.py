@@ -6,7 +6,7 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ...compiled import lean_kernel, kernel
+from ...compiled import kernel, lean_kernel
 from ...kernels.problem import RHO
 
 MAX_BLOCK = 12  # antennas

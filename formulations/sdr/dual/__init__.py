@@ -8,5 +8,5 @@ hands a solve's result back.
 A step adds up the terms of `devices` (the objective), `margins` (the simple limits), `gains`,
 `gain_terms` and `cut_terms` (the main matrix inequality) and `pools` (blocks under the allocations
 met so far). `neighbours` finds more such allocations, and `exhaustive` goes through them all.
-`dense`, `lanes` and `simd` are linear algebra.
+`dense` and `lanes` are linear algebra, in the vectors of `kernels.simd`.
 """

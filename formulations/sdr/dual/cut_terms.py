@@ -1,8 +1,8 @@
 """What the sectors' cuts add to Newton's equations. Each entry of a B_c acts as a lambda does."""
 
 from ...compiled import lean_kernel
+from ...kernels.simd import WIDTH, conjugate, fused, get, load, real, repeated, store
 from .program import Blocks, Slots, cut_term
-from .simd import WIDTH, conjugate, fused, get, load, real, repeated, store
 from .workspace import Products, System, X, Y
 
 

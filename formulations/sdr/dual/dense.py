@@ -9,7 +9,7 @@ import numpy as np
 from aircran.arrays import Floats, Ints
 
 from ...compiled import lean_kernel
-from .simd import WIDTH, fused, get, load, put, repeated, store
+from ...kernels.simd import WIDTH, fused, get, load, put, repeated, store
 
 
 @lean_kernel

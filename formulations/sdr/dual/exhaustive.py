@@ -13,8 +13,8 @@ from aircran.arrays import Floats, Ints
 from ...compiled import Group, lean_kernel
 from ...kernels.linear import abs2
 from ...kernels.problem import MAX_BITS
+from ...kernels.simd import fused, get, load, put, store
 from .program import LEAST_RHO, MAX_BLOCK, Blocks, entry
-from .simd import fused, get, load, put, store
 from .workspace import Workspace
 
 FOUND = 8  # allocations that a search hands back, at most

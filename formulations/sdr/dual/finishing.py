@@ -8,10 +8,10 @@ from aircran.arrays import Floats, Ints
 
 from ...compiled import lean_kernel
 from ...kernels.blocks import device_cost
+from ...kernels.simd import get
 from .devices import psi
 from .program import MAX_BLOCK, Blocks, Node
 from .rounding import fix_block, safe_value, shorten
-from .simd import get
 from .starting import copy_into
 from .workspace import Workspace, X
 

@@ -6,9 +6,9 @@ Two variables that move Z along A and B have the entry Re tr(A X B Y).
 from aircran.arrays import Floats
 
 from ...compiled import lean_kernel
+from ...kernels.simd import WIDTH, conjugate, fused, get, imag, load, put, real, store
 from .dense import product
 from .program import Blocks
-from .simd import WIDTH, conjugate, fused, get, imag, load, put, real, store
 from .workspace import Gains, Products, System, X, Y
 
 

@@ -5,9 +5,9 @@ import numpy as np
 from aircran.arrays import Floats
 
 from ...compiled import Records, lean_kernel
+from ...kernels.simd import WIDTH, get, load, put, store
 from .dense import product
 from .program import Blocks, cut_term, entry
-from .simd import WIDTH, get, load, put, store
 from .workspace import Gains, X, Y
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from aircran.arrays import Floats
 
 from ...compiled import lean_kernel
+from ...kernels.simd import WIDTH, conjugate, fused, inverse_root, lane, load, real, repeated, store
 from .program import POOL
-from .simd import WIDTH, conjugate, fused, inverse_root, lane, load, real, repeated, store
 
 
 @lean_kernel

@@ -5,9 +5,9 @@ import numpy as np
 from aircran.arrays import Floats
 
 from ...compiled import lean_kernel
+from ...kernels.simd import WIDTH, fused, get, load, repeated, store
 from .dense import real_product
 from .program import MAX_CUTS
-from .simd import WIDTH, fused, get, load, repeated, store
 from .workspace import ETA_LOW, KAPPA_HIGH, KAPPA_LOW, PI_LOW, POWER_LOW, Margins, System
 
 POWER_WEIGHT = 0.1  # of each S >= 0 in the barrier

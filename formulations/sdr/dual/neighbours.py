@@ -10,11 +10,11 @@ from aircran.arrays import Ints
 
 from ...compiled import lean_kernel
 from ...kernels.linear import abs2
+from ...kernels.simd import get
 from .exhaustive import FOUND, Search
 from .lanes import invert_lanes
 from .pools import NEW
 from .program import LEAST_RHO, MAX_BLOCK, POOL, Blocks
-from .simd import get
 from .workspace import Workspace, X, Y
 
 

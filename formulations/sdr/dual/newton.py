@@ -1,6 +1,7 @@
 """Newton's step towards the central path, for the point and for all multipliers."""
 
 from ...compiled import lean_kernel
+from ...kernels.simd import WIDTH, load, repeated, store
 from .cut_terms import add_cut_terms
 from .dense import invert, solve_definite
 from .devices import add_device_terms, finish_share_steps
@@ -10,7 +11,6 @@ from .lanes import invert_lanes
 from .margins import add_margin_terms, measure, substitute_power
 from .pools import add_pool_power_terms, add_pool_terms, pool_slack, set_pool_steps
 from .program import Blocks
-from .simd import WIDTH, load, repeated, store
 from .workspace import Gains, Margins, Workspace, X, Y
 
 

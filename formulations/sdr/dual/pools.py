@@ -8,10 +8,7 @@ import numpy as np
 from aircran.arrays import Floats
 
 from ...compiled import lean_kernel
-from .dense import real_product
-from .lanes import multiply_lanes
-from .program import POOL, Blocks, entry
-from .simd import (
+from ...kernels.simd import (
     WIDTH,
     conjugate,
     fused,
@@ -25,6 +22,9 @@ from .simd import (
     repeated,
     store,
 )
+from .dense import real_product
+from .lanes import multiply_lanes
+from .program import POOL, Blocks, entry
 from .workspace import Pools, System, X, Y
 
 WEIGHT = 4.0 / POOL  # of each in the barrier, so that a pool's size does not slow the path

@@ -11,8 +11,8 @@ import numpy as np
 from aircran.arrays import Complexes, Floats, Ints
 
 from ...compiled import Group
+from ...kernels.simd import WIDTH, aligned_zeros, padded
 from .program import MAX_BLOCK, MAX_CUTS, POOL, Slots, make_slots
-from .simd import WIDTH, aligned_zeros, padded
 
 X, Y = 0, 1
 

@@ -109,7 +109,7 @@ def _merged(
 
 
 def _ships(certificate: Mapping[str, Any]) -> bool:
-    if certificate.get("kind") != "sdr-tree":
+    if certificate.get("kind") not in ("sdr-tree", "sdr-branched"):
         return True
     quick: bool = certificate["allocations"] <= SHIPPED_ALLOCATIONS
     return quick and len(to_json(certificate)) <= SHIPPED_BYTES
