@@ -70,8 +70,8 @@ def test_counts_add_up_and_only_proofs_have_a_time(imagined):
     missing = {"status": "unavailable"}
     report, tables = imagined({"a": [proof, open_, late, FAILED, missing], "b": [open_] * 5})
     assert (
-        "The study has 9 runs of 2 methods on 5 instances: 1 proved, 6 unproved, 1 overran, "
-        "1 failed." in report.findings
+        "The study has 9 runs of 2 methods on 5 instances: 1 proved, 6 with no proof of their own, "
+        "1 overran, 1 failed." in report.findings
     )
     assert pick(tables["quality"], "runs", "proved", "unproved", "overran", "failed") == [
         (4, 1, 1, 1, 1),

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from aircran import checker, gap_split, load, solve
+from aircran import Limits, checker, gap_split, load, solve
 from aircran.report import splits
 from aircran.report.analysis import analyse
 from aircran.report.document import build_report
@@ -49,6 +49,14 @@ def test_without_a_reference_there_is_no_verdict_until_the_printed_command_has_r
 def test_what_counts_as_a_reference(imagined, method, entry, strong):
     report, _ = imagined({method: [{"mse": 1.0} | entry]})
     assert bool(report.alerts) != strong
+
+
+def test_algorithm_1_stopped_by_its_iterations_is_said_to_be_cut_short(tmp_path):
+    run_study("small-k6-r2-m2-c3", "paper", tmp_path, Limits(600, iterations=3))
+    report = build_report(analyse(tmp_path))
+    assert "cut it short on 1 of them" in report.replies[1].detail
+    assert tables(report)["gaps"].rows[0][1] == "proved, run cut short"
+    assert "largest loss" not in " ".join(report.findings)
 
 
 def test_runs_hidden_by_a_namesake_are_mentioned(imagined):

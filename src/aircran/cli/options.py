@@ -35,7 +35,11 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
         "--iterations", type=int, metavar="N", help="iterations or nodes, for a repeatable run"
     )
     group.add_argument(
-        "--threads", type=int, default=1, metavar="N", help="threads for bnb and auto (default: 1)"
+        "--threads",
+        type=int,
+        default=1,
+        metavar="N",
+        help="for bnb, sdr and auto (default: 1)",
     )
 
 

@@ -7,13 +7,12 @@ from typing import NamedTuple
 
 from ..gap_split import STEPS, GapSplit
 from ..markup.table import counted, percent
-from ..method import TIME_LIMIT
 from .analysis import Analysis
 from .case import Case
 from .losses import mean_steps, sound_splits
 from .measures import LEAST_PAIRS
 from .ranking import TIE, Ranking, Standing
-from .runs import in_prose
+from .runs import LIMITS, in_prose
 
 FEW_INSTANCES = 30
 
@@ -91,8 +90,8 @@ def _distance(cases: list[Case]) -> Iterator[str]:
         yield f"That is to the best known design, {scope}, and {worst} at worst."
         if most < math.inf:
             yield f"By the bounds, the median is at most {percent(most)}."
-    if cut := sum(c.algorithm_1.stop == TIME_LIMIT for c in measured if c.algorithm_1):
-        yield f"The time limit cut it short on {cut:,} of them."
+    if cut := sum(c.algorithm_1.stop in LIMITS for c in measured if c.algorithm_1):
+        yield f"A limit on time or iterations cut it short on {cut:,} of them."
     yield from _cause(measured)
 
 

@@ -22,7 +22,8 @@ def _tally(methods: Iterable[str]) -> str:
 def _counts(analysis: Analysis) -> Iterator[str]:
     runs = [(run.solution.method, case.outcome(run)) for case, run in analysis.runs]
     outcomes = Counter(outcome for _, outcome in runs)
-    ends = ", ".join(f"{outcomes[each]:,} {each}" for each in OUTCOMES if outcomes[each])
+    words = {"unproved": "with no proof of their own"}  # another run or the library may have one
+    ends = ", ".join(f"{outcomes[o]:,} {words.get(o, o)}" for o in OUTCOMES if outcomes[o])
     yield (
         f"The study has {counted(len(runs), 'run')} of {counted(len(analysis.methods), 'method')} "
         f"on {counted(len(analysis.cases), 'instance')}{ends and ': '}{ends}."
@@ -34,7 +35,7 @@ def _counts(analysis: Analysis) -> Iterator[str]:
     if late := _tally(method for method, outcome in runs if outcome == "overran"):
         yield f"Runs that overran their time limit, and count in no comparison: {late}."
     if cut := _tally(method for method, outcome in runs if outcome == "cut short"):
-        yield f"Runs that the time limit cut short, at a cost in excess: {cut}."
+        yield f"Runs that a limit on time or iterations cut short, at a cost in excess: {cut}."
     if failed := _tally(method for method, outcome in runs if outcome == "failed"):
         yield f"Failed runs: {failed}."
     if records := sum(len(case.new_records()) for case in analysis.cases):

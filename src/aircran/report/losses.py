@@ -6,18 +6,17 @@ import numpy as np
 
 from ..gap_split import STEPS, GapSplit
 from ..markup.table import Cell, Table, columns, percent, three_digits
-from ..method import TIME_LIMIT
 from .analysis import Analysis
 from .case import Case
 from .measures import summary
-from .runs import EXACT_METHODS, own_method
+from .runs import EXACT_METHODS, LIMITS, own_method
 
 
 def doubt(case: Case) -> str | None:
     """Why the five steps of a case would not show the causes of Algorithm 1's loss."""
     if not case.has_reference:
         return "no reference"
-    if case.algorithm_1 and case.algorithm_1.stop == TIME_LIMIT:
+    if case.algorithm_1 and case.algorithm_1.stop in LIMITS:
         return "run cut short"
     return None if case.split_settled else "split cut short"
 
@@ -39,7 +38,7 @@ def steps(analysis: Analysis) -> Table:
         "Mean share of its MSE that each step removes: exact integer bits in place of the "
         "bisection rounding; transmit scalars and receiver run to convergence; bits moved with the "
         "receiver optimised again; the best design known; and the rest, down to the lower bound. "
-        "Instances with no strong reference, or that a time limit cut short, are left out.",
+        "Instances with no strong reference, or that a limit cut short, are left out.",
         columns(None, "suite") + columns(str, "instances") + columns(percent, *STEPS),
         [
             [suite, len(splits), *mean_steps(splits).values()]

@@ -2,13 +2,14 @@
 
 import math
 
-from ..method import CONVERGED, TIME_LIMIT
+from ..method import CONVERGED, ITERATION_LIMIT, TIME_LIMIT
 from ..study import Run
 
 ALGORITHM_1 = "paper"
 EXACT_METHODS = ("scip", "gurobi", "bnb")
 BOUNDING_METHODS = (*EXACT_METHODS, "scip-literal", "sdr", "auto")
 SEARCHING_METHODS = ("search", "auto")
+LIMITS = (TIME_LIMIT, ITERATION_LIMIT)  # as reasons to stop
 KICKS_PER_DEVICE = 20  # from which a search counts as thorough
 GRACE_SHARE, GRACE_SECONDS = 0.1, 1.0
 
@@ -41,9 +42,9 @@ def overran(run: Run) -> bool:
 
 
 def cut_short(run: Run) -> bool:
-    """Whether the time limit stopped a form of the paper's schemes, which run to convergence."""
+    """Whether a limit stopped a form of the paper's schemes, which run to convergence."""
     is_scheme = (own_method(run) or "").startswith((ALGORITHM_1, "equal-bits"))
-    return is_scheme and run.solution.stop == TIME_LIMIT and spec(run) == own_method(run)
+    return is_scheme and run.solution.stop in LIMITS and spec(run) == own_method(run)
 
 
 def is_thorough(run: Run, devices: int) -> bool:
