@@ -12,7 +12,7 @@ from .clock import Clock
 from .kernels.problem import scale, to_design
 from .sdr.campaign import FEW_DEVICES, Campaign
 from .sdr.chain.bounds import chain_bound, plain_bound, warm_up_chain
-from .sdr.method import suits_the_chain
+from .sdr.method import suits_the_chain, tree_has_time
 from .sdr.warming import compile_solver
 from .search.annealing import Search
 from .search.method import FEW_STEPS, start_search, walk_on
@@ -62,8 +62,6 @@ class _Progress:
 
     def semidefinite_tree(self, clock: Clock) -> None:
         effort = NODE_EFFORT * (self.limits.iterations or math.inf)
-        if self.limits.iterations and suits_the_chain(self.search.problem):
-            return  # its root alone would be more work than that
         self.campaign = self.campaign or Campaign(self.search, self.certified, self.limits, effort)
         self.campaign.run(clock)
         self.certified = self.campaign.result()
@@ -92,7 +90,7 @@ class _Progress:
                 self.bounds.append(point._replace(mse=None))
 
 
-def _plan(progress: _Progress) -> Iterator[Step]:
+def _plan(progress: _Progress, clock: Clock) -> Iterator[Step]:
     """The steps in order, each with its share of the time that is left when it begins."""
     devices, antennas = progress.search.problem.g.shape
     if devices + ANTENNA_WEIGHT * antennas <= BNB_UP_TO:
@@ -100,7 +98,8 @@ def _plan(progress: _Progress) -> Iterator[Step]:
     elif suits_the_chain(progress.search.problem):
         yield progress.long_search, 0.35
         yield progress.chain, 1.0
-        yield progress.semidefinite_tree, 0.8  # the chain ends early if it has no bits to split
+        if progress.limits.iterations is None and tree_has_time(progress.search.problem, clock):
+            yield progress.semidefinite_tree, 0.8
     else:
         yield progress.settling_search, 0.15
         yield progress.semidefinite_tree, 1.0
@@ -124,7 +123,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     # On a large network the paper's scheme would use up its time, and be passed in a moment.
     steps = FEW_STEPS if suits_the_chain(problem) else None
     progress = _Progress(start_search(problem, limits.seed, clock.share(0.5), steps), limits, clock)
-    for step, share in _plan(progress):
+    for step, share in _plan(progress, clock):
         if progress.proved or clock.expired():
             break
         step(clock.share(share))

@@ -5,19 +5,23 @@
 
 import sys
 
-from . import bounds, exact, heuristics, overheads
+from . import bounds, exact, heuristics, large, overheads, scaling
 
 TARGETS = {
     "steps": heuristics.steps,
     "search": heuristics.search,
     "starts": heuristics.starts,
-    "large": heuristics.large,
+    "large-designs": large.designs,
+    "large-seeds": large.seeds,
+    "large-kicks": large.kicks,
+    "large-gaps": large.gaps,
     "gaps": bounds.gaps,
     "few-devices": bounds.few_devices,
     "tree-threads": bounds.tree_threads,
     "frontier": exact.frontier,
     "scip": exact.scip,
     "threads": exact.threads,
+    "scaling": scaling.scaling,
     "study": overheads.study,
     "start-up": overheads.start_up,
 }

@@ -1,15 +1,10 @@
-"""The paper's scheme and `search`, and both with `sdr` on large networks."""
-
-import tempfile
-from pathlib import Path
+"""The paper's scheme and `search`, at the paper's size."""
 
 import numpy as np
 from scipy.stats import bootstrap
 
-import aircran
-
 from ..common import solved, solver_microseconds, step_microseconds
-from .measuring import fresh, process, row
+from .measuring import fresh, row
 
 BACK_ENDS = ("paper-highs", "paper-clarabel", "paper-ecos", "paper-scs", "paper-mosek")
 RESTARTING = "paper[starts=1000000]"  # more than any time limit here allows
@@ -80,40 +75,3 @@ def starts() -> None:
 
 def _lead(ours: np.ndarray, theirs: np.ndarray) -> float:
     return 100 * (1 - ours.mean() / theirs.mean())
-
-
-def large() -> None:
-    """150 devices and 30 x 8 antennas: ten times the paper's size."""
-    row(
-        "bits",
-        "paper s",
-        "us per step",
-        "search 10 s / paper",
-        "search MB",
-        "sdr s",
-        "sdr gap %",
-        "sdr MB",
-    )
-    for case in (
-        c for bits in (2, 4) for c in fresh(2, devices=150, rrhs=30, bits_per_antenna=bits)
-    ):
-        paper, results, peaks = solved(case, "paper"), [], []
-        with tempfile.TemporaryDirectory() as folder:
-            source, out = Path(folder, "i.json"), Path(folder, "s.json")
-            aircran.save(case, source)
-            for method in ("search", "sdr"):
-                peaks.append(process("solve", source, "--method", method, "--out", out)[1])
-                results.append(aircran.load_solution(out))
-        found, bound = results
-        gap = 100 * (1 - bound.lower_bound / found.mse)
-        bits = case.meta["scenario"]["bits_per_antenna"]
-        row(
-            bits,
-            paper.seconds,
-            round(step_microseconds(paper)),
-            found.mse / paper.mse,
-            peaks[0],
-            bound.trace[0].seconds,
-            gap,
-            peaks[1],
-        )

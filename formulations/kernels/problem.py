@@ -66,7 +66,7 @@ def top_classes(problem: Problem, negligible: float) -> Ints:
 def closeness(problem: Problem) -> Floats:
     """Between each two RRHs, from 0 to 1: how far they hear the same devices."""
     gains = np.add.reduceat(problem.gamma, problem.first[:-1], axis=1) + 1e-200
-    shares = np.sqrt(gains / gains.sum(axis=1, keepdims=True))
+    shares: Floats = np.sqrt(gains / gains.sum(axis=1, keepdims=True))
     shares /= np.linalg.norm(shares, axis=0)
     return shares.T @ shares
 

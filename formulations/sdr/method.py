@@ -23,6 +23,11 @@ def suits_the_chain(problem: Problem) -> bool:
     return sum(problem.g.shape) >= CHAIN_FROM
 
 
+def tree_has_time(problem: Problem, clock: Clock) -> bool:
+    """On a large network only if the chain ended early, as it does with no bits to split."""
+    return not suits_the_chain(problem) or clock.remaining() > 0.25 * clock.elapsed()
+
+
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     problem = scale(instance)
     bound, stages = plain_bound(problem, clock), list[TracePoint]()
@@ -37,13 +42,14 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
         clock.share(0.1).watch(partial(search.run, settling))
     done = stages[-1].iteration if stages else 0
     campaign = Campaign(search, bound, limits, left * round_)
-    campaign.run(clock)
+    if tree_has_time(problem, clock):
+        campaign.run(clock)
     if campaign.bound >= campaign.goal:
         stop = GAP_REACHED
     elif clock.expired():
         stop = clock.reason()
-    elif limits.iterations and done:
-        stop = ITERATION_LIMIT
+    elif done and (limits.iterations or not tree_has_time(problem, clock)):
+        stop = ITERATION_LIMIT if limits.iterations else TIME_LIMIT
     else:
         stop = campaign.obstacle or (ITERATION_LIMIT if limits.iterations else TIME_LIMIT)
     bound = campaign.result()

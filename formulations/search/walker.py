@@ -13,7 +13,8 @@ from .workspace import Network, make_workspace
 
 LEVELS = 12  # in a round
 HOT, COLD = 0.45, 0.07  # rises that the walk readily accepts, in units of the MSE per rich antenna
-SOFT, STIFF = 8.0, 35.0  # the stiffness, in units of the MSE per device
+SOFT, STIFF = 10.0, 40.0  # the stiffness, in units of the MSE per device
+REFINING = 4.0  # times that stiffness, in a round that starts from the best design
 FEWEST_DEVICES = 10  # with fewer, both units stay as they are for so many
 AIM_SHARE = 0.6  # of its mean error, by which a device's aim is raised
 HARDENINGS = 4  # rounds of the method of multipliers, from a soft optimum to a true one
@@ -69,7 +70,7 @@ class Walker:
     def _begin_level(self, best: Point, alarm: Ints) -> None:
         work, self.level = self._work, next(self._levels)
         devices = max(work.network.devices, FEWEST_DEVICES)
-        rich = min(max(np.count_nonzero(best.bits >= best.bits.mean()), 3), 0.6 * devices)
+        rich = min(max(int(np.sum(best.bits >= best.bits.mean())), 3), 0.6 * devices)
         self._temperature, self._left = self.level.temperature / rich, self.level.kicks
         self._stiffness = min(self.level.stiffness * best.mse / devices, 1.0)
         if self._taken:
@@ -85,14 +86,14 @@ class Walker:
 def _levels(network: Network) -> Iterator[Level]:
     """Rounds double in length, so that any limit sees a cold end.
 
-    After each whole round, the best design gets the colder half of a shorter one.
+    After each whole round, the best design gets the colder half of a shorter and stiffer one.
     """
     temperatures, stiffnesses = np.geomspace(HOT, COLD, LEVELS), np.geomspace(SOFT, STIFF, LEVELS)
     kicks, half, is_first = max(SHORTEST, 4 * len(network.rrhs)), LEVELS // 2, True
     while True:
-        for start, length in ((0, kicks), (half, kicks // 2)):
+        for start, length, stiffer in ((0, kicks, 1.0), (half, kicks // 2, REFINING)):
             for i in range(start, LEVELS):
                 from_best, is_first = is_first or i == start == half, False
-                is_cold, is_last = i >= half, i == LEVELS - 1
-                yield Level(temperatures[i], stiffnesses[i], length, from_best, is_cold, is_last)
+                stiffness, is_cold, is_last = stiffer * stiffnesses[i], i >= half, i == LEVELS - 1
+                yield Level(temperatures[i], stiffness, length, from_best, is_cold, is_last)
         kicks = min(2 * kicks, SHORTEST + network.devices * len(network.channels))

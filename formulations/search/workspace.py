@@ -109,11 +109,23 @@ def make_workspace(network: Network, seed: int) -> Workspace:
         return Design(m, bits, np.zeros(1), sums(), response)
 
     size = padded(2 * antennas)
-    vectors = (aligned_zeros(size) for _ in range(6))
+    descent = Descent(
+        free=np.zeros(antennas, np.int64),
+        held=sums(),
+        x=aligned_zeros(size),
+        gradient=aligned_zeros(size),
+        trial=aligned_zeros(size),
+        trial_gradient=aligned_zeros(size),
+        direction=aligned_zeros(size),
+        metric=aligned_zeros(size),
+        memory=make_memory(size),
+    )
     return Workspace(
-        network,
-        *(design() for _ in range(3)),
-        descent=Descent(np.zeros(antennas, np.int64), sums(), *vectors, memory=make_memory(size)),
+        network=network,
+        walker=design(),
+        best=design(),
+        kicked=design(),
+        descent=descent,
         aims=aligned_zeros(lanes),
         error_sums=aligned_zeros(lanes),
         pulls=np.zeros(antennas, np.complex128),

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
 from aircran.arrays import Complexes, Floats, Ints
@@ -30,6 +31,9 @@ class Box(NamedTuple):
     fewest: Ints
     most: Ints
 
+    def of(self, rows: slice) -> "Box":
+        return Box(self.floors[rows], self.fewest[rows], self.most[rows])
+
 
 class Block(NamedTuple):
     """Only `matrix` is set for the diagonal of the most bits."""
@@ -38,7 +42,7 @@ class Block(NamedTuple):
     flat: Floats | None = None  # Re + Im, as the certificate has it
     top: int = 0  # of its classes of bits
     visited: int = 0  # partial allocations, in verifying it
-    pool: Ints | None = None  # the allocations that bind it
+    pool: NDArray[np.int8] | None = None  # the allocations that bind it
     split: Split | None = None  # the best for this RRH
 
 
@@ -80,7 +84,7 @@ def fit_blocks(
     """
     blocks, rows, pools = blocks.copy(), rrh_rows(problem), dict[int, Pool]()
     for rrh in rrhs:
-        own, budget = Box(*(each[rows[rrh]] for each in box)), int(problem.budget[rrh])
+        own, budget = box.of(rows[rrh]), int(problem.budget[rrh])
         if among := choices(*own, budget):
             pools[rrh] = Pool(among, blocks[rrh].pool)
         else:
@@ -103,7 +107,7 @@ def fit_blocks(
         top, bits = len(pool.choices.noise) - 1, pool.bits.astype(np.int8)
         blocks[rrh] = Block(hermitian(flat), flat, top, visited, bits, split)
         if not _well_inside(blocks[rrh].matrix):
-            blocks[rrh] = _diagonal(Box(*(each[rows[rrh]] for each in box)), problem.budget[rrh])
+            blocks[rrh] = _diagonal(box.of(rows[rrh]), problem.budget[rrh])
     return blocks, path.point.lam
 
 

@@ -1,6 +1,7 @@
 """The bit allocations that bind one RRH's block: R <= diag(D(C)) for each C of a small pool."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import LinAlgError
 
 from aircran.arrays import Complexes, Floats, Ints
@@ -15,14 +16,14 @@ WEIGHT = 0.03  # of each in the barrier
 class Pool:
     """`inverses` and `nearness` are those of the slacks at the block that was last given."""
 
-    def __init__(self, choices: Choices, earlier: Ints | None) -> None:
+    def __init__(self, choices: Choices, earlier: NDArray[np.int8] | None) -> None:
         self.choices, self.size = choices, len(choices.most)
         self._rng, self.bits = np.random.default_rng(0), np.empty((0, self.size), np.int64)
         masks = self._rng.random((4 * SIZE, self.size)) < self._rng.random((4 * SIZE, 1))
         if earlier is not None:
             within = (earlier >= choices.fewest) & (earlier <= choices.most)
-            self._add(earlier[within.all(axis=1)])
-        self._add(self._best_for(np.vstack((np.eye(self.size), masks)) + 1e-12))
+            self._add(earlier[within.all(axis=1)].astype(np.int64))
+        self._add(self._best_for(np.vstack((np.eye(self.size), masks * 1.0)) + 1e-12))
 
     def barrier(self, block: Complexes) -> float:
         """Raises LinAlgError if the block is outside."""
@@ -74,7 +75,8 @@ class Pool:
     def _ratios(self, block: Complexes, bits: Ints) -> Floats:
         """The least t with R <= t D(C), for each allocation."""
         scale = self.diagonals(bits) ** -0.5
-        return np.linalg.eigvalsh(block * scale[:, :, None] * scale[:, None, :])[:, -1]
+        scaled = block * scale[:, :, None] * scale[:, None, :]
+        return np.asarray(np.linalg.eigvalsh(scaled)[:, -1], np.float64)
 
     def _best_for(self, weights: Floats) -> Ints:
         """For each row of |x|^2, the allocation with the least x^H D x: the best next bits."""

@@ -84,7 +84,7 @@ def _with_block(
     """A block holds from here on, since the floors only rise and the ranges only narrow."""
     rrh = _index("rrh", entry.get("rrh"), len(rrhs))
     block = read_block(entry, int(instance.antennas[rrh])) if "matrix" in entry else None
-    ranges, rows = Ranges(*(each[rrhs[rrh]] for each in state.ranges)), state.rows.copy()
+    ranges, rows = state.ranges.of(rrhs[rrh]), state.rows.copy()
     rows[rrh] = whiten(g[rrhs[rrh]], rrh, block, ranges, int(instance.bit_budget[rrh]), work)
     return state._replace(rows=rows)
 

@@ -29,6 +29,9 @@ class Ranges(NamedTuple):
     fewest: Ints
     most: Ints
 
+    def of(self, rows: slice) -> "Ranges":
+        return Ranges(self.floors[rows], self.fewest[rows], self.most[rows])
+
 
 class Whitened(NamedTuple):
     columns: Complexes  # L^-1 G, where L L^H = R

@@ -1,0 +1,74 @@
+"""Designs and bounds for 50 to 400 devices, with an RRH of 8 antennas for every five."""
+
+import json
+import tempfile
+import time
+from pathlib import Path
+
+import aircran
+
+from ..common import solved, warm
+from .measuring import fresh, process, row
+from .released import COMMIT, released_run
+
+BITS = (2, 4)
+
+
+def networks(count: int, devices: int, bits: int) -> list[aircran.Instance]:
+    return fresh(count, devices=devices, rrhs=devices // 5, bits_per_antenna=bits)
+
+
+def designs() -> None:
+    """100 devices. The released commit's runs take half an hour, and are kept."""
+    warm("search")
+    row("bits", f"MSE of {COMMIT} in 300 s", "today in 10 s", "ratio")
+    for bits in BITS:
+        for case in networks(3, 100, bits):
+            then, now = released_run(case, "search", 300), solved(case, "search", time_limit=10.0)
+            row(bits, f"{then.mse:.5f}", f"{now.mse:.5f}", now.mse / then.mse)
+
+
+def seeds(sizes: tuple[int, ...] = (100, 200)) -> None:
+    warm("search")
+    row("devices", "bits", "best MSE of five seeds of 60 s", "each above it, %")
+    for devices in sizes:
+        for bits in BITS:
+            (case,) = networks(1, devices, bits)
+            found = [solved(case, "search", time_limit=60.0, seed=seed).mse for seed in range(5)]
+            above = ", ".join(f"{100 * (mse / min(found) - 1):.1f}" for mse in found)
+            row(devices, bits, f"{min(found):.5f}", above)
+
+
+def kicks() -> None:
+    """Whole commands of 8 s. The walk begins when the paper's scheme has had its share."""
+    warm("search")
+    row("devices", "bits", "ms an iteration", "MB", "two threads: times the iterations", "MSE")
+    for bits in BITS:
+        for devices in (50, 100, 200, 400):
+            (case,), runs = networks(1, devices, bits), []
+            with tempfile.TemporaryDirectory() as folder:
+                source, out = Path(folder, "i.json"), Path(folder, "s.json")
+                aircran.save(case, source)
+                for threads in (1, 2):
+                    limits = ("--time-limit", 8, "--threads", threads)
+                    _, peak = process("solve", source, "--method", "search", *limits, "--out", out)
+                    runs.append(aircran.load_solution(out))
+            one, two = runs
+            each = 1000 * (one.seconds - one.trace[0].seconds) / one.iterations
+            row(devices, bits, each, peak, two.iterations / one.iterations, two.mse / one.mse)
+
+
+def gaps(sizes: tuple[int, ...] = (50, 100)) -> None:
+    """`auto` in 120 s. The time beyond its own is that of the check, which `solve` always makes."""
+    warm("auto")
+    row("devices", "bits", "MSE", "plain bound's gap %", "verified gap %", "check s", "MB")
+    for devices in sizes:
+        for bits in BITS:
+            for case in networks(2, devices, bits):
+                began = time.perf_counter()
+                run = solved(case, "auto", time_limit=120.0)
+                check = time.perf_counter() - began - run.seconds
+                plain = next(point.lower_bound for point in run.trace if point.lower_bound)
+                size = len(json.dumps(run.certificate)) / 1e6
+                gaps = 100 * (1 - plain / run.mse), 100 * run.gap
+                row(devices, bits, f"{run.mse:.5f}", *gaps, check, size)
