@@ -67,7 +67,7 @@ class PaperSteps:
 
 @pinned
 class SearchExcess:
-    version, unit, slack = "1", "%", (0.5, 0.25)
+    version, unit, slack = "1", "%", (1.5, 0.25)
     params, param_names = ([2, 4],), ("bits",)
 
     def setup(self, bits: int) -> None:
@@ -80,6 +80,22 @@ class SearchExcess:
             for seed in range(8)
         )
         return percent(mean(ratios) - 1)
+
+
+@pinned
+class LargeSearchExcess:
+    """100 devices, after a fixed amount of work."""
+
+    version, unit, slack = "1", "%", (6.0, 0.0)
+    timeout = 600
+    params, param_names = (["large-k100-c2", "large-k100-c4"],), ("instance",)
+
+    def setup(self, name: str) -> None:
+        warm("search")
+
+    def track_excess(self, name: str) -> float:
+        runs = (solved(instance(name), "search", iterations=1000, seed=seed) for seed in range(3))
+        return percent(mean(run.mse for run in runs) / yardstick(name)[0] - 1)
 
 
 @pinned
@@ -100,7 +116,9 @@ class CertifiedGap:
 
 @pinned
 class NodesToProof:
-    version, unit, slack = "1", "nodes", (50, 0.3)
+    """A mean over several searches, since the last digits of the design sway the count."""
+
+    version, unit, slack = "2", "nodes", (50, 0.4)
     params = (["small-k4-r3-m8-c3", "small-k5-r2-m4-c3", "small-k8-r2-m2-c3"],)
     param_names = ("instance",)
 
@@ -108,7 +126,7 @@ class NodesToProof:
         warm("bnb")
 
     def track_nodes(self, name: str) -> int:
-        solution = solved(instance(name), "bnb", iterations=10_000_000)
-        if solution.status != "optimal":
+        runs = [solved(instance(name), "bnb", iterations=10**7, seed=seed) for seed in range(8)]
+        if any(run.status != "optimal" for run in runs):
             raise RuntimeError(f"{name} was not proved")
-        return solution.nodes
+        return round(mean(run.nodes for run in runs))

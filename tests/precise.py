@@ -36,6 +36,8 @@ def precise_bound(instance, certificate, widening=0):
         return _dual(g, mp.eye(g.rows), certificate["multipliers"], [0] * g.cols)
     if certificate["kind"] == "sdr-tree":
         return _tree(instance, g, certificate)
+    if certificate["kind"] == "sdr-branched":
+        return _branched(instance, g, certificate, widening)
     return _chain(instance, g, certificate, widening)
 
 
@@ -92,6 +94,48 @@ def _chain(instance, g, certificate, widening):
             value = _dual(g, r, step["multipliers"], [price * abs(each) ** 2 for each in g[n, :]])
             floors[n] = max(floors[n], 1 + (value - target) / price)
     return min(target, _dual(g, r, certificate["multipliers"], [0] * g.cols))
+
+
+def _branched(instance, g, certificate, widening):
+    target, stages = mp.mpf(certificate["target"]), iter(certificate["stages"])
+    first = [0, *np.cumsum(instance.antennas).tolist()]
+
+    def below(r, floors, ranges):
+        stage, r, floors = next(stages), r.copy(), floors.copy()
+        for block in stage["blocks"]:
+            start, end = first[block["rrh"]], first[block["rrh"] + 1]
+            budget, top = instance.bit_budget[block["rrh"]], block.get("top", mp.inf)
+            noises = {
+                tuple(
+                    1 + (c < top) * 3 * f / 4**c
+                    for c, f in zip(bits, floors[start:end], strict=True)
+                )
+                for bits in itertools.product(*ranges[start:end])
+                if sum(bits) <= budget
+            }
+            matrix = mp.diag([*map(min, zip(*noises, strict=True))])
+            if "matrix" in block:
+                matrix = _hermitian(block["matrix"])
+                matrix += widening * mp.diag([matrix[n, n] for n in range(end - start)])
+                fits = all(_semidefinite(mp.diag(each) - matrix) for each in noises)
+                if not fits or _least_eigenvalue(matrix) <= 0:
+                    return -mp.inf
+            r[start:end, start:end] = matrix
+        for step in stage["floors"]:
+            for n, price in zip(step["antennas"], map(mp.mpf, step["prices"]), strict=True):
+                value = _dual(g, r, step["multipliers"], [price * abs(z) ** 2 for z in g[n, :]])
+                floors[n] = max(floors[n], 1 + (value - target) / price)
+        if "multipliers" in stage:
+            return _dual(g, r, stage["multipliers"], [0] * g.cols)
+        if "split" not in stage:
+            return below(r, floors, ranges)
+        n, bits = stage["split"]
+        sides = range(ranges[n].start, bits + 1), range(bits + 1, ranges[n].stop)
+        return min(below(r, floors, [*ranges[:n], side, *ranges[n + 1 :]]) for side in sides)
+
+    every = [range(1, most + 1) for most in np.repeat(instance.bit_budget, instance.antennas)]
+    bound = min(target, below(mp.eye(g.rows), [mp.mpf(1)] * g.rows, every))
+    return None if bound == -mp.inf else bound
 
 
 def _rho(bits):

@@ -13,7 +13,7 @@ from ..clock import Clock
 from ..kernels.problem import Problem, scale, to_design
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
-from .annealing import Search
+from .annealing import EAGER_UP_TO, Search
 
 PAPER_SHARE = 0.25  # of the time, at most, for the paper's scheme
 FEW_STEPS = 20  # of that scheme, where the design is only a means to a bound
@@ -46,7 +46,9 @@ def walk_on(
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
-    search = start_search(scale(instance), limits.seed, clock)
+    # On a large network the paper's scheme takes thousands of slow steps, so the limit holds too.
+    steps = limits.iterations if instance.device_count > EAGER_UP_TO else None
+    search = start_search(scale(instance), limits.seed, clock, steps)
 
     def show() -> None:
         progress(f"design {search.best.mse:.6g}")

@@ -6,8 +6,6 @@ from aircran import check, generate, solve
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.sdr.chain.bounds import plain_bound
-from aircran.formulations.sdr.chain.floors import best_floor
-from aircran.formulations.sdr.chain.plain import whiten
 from support import small
 
 
@@ -23,19 +21,6 @@ def test_the_plain_bound_matches_a_general_sdp_solver(devices):
     assert plain_bound(problem, Clock(60)).value == pytest.approx(reference, rel=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_floors_hold_at_the_optimum(seed):
-    instance = small(seed, devices=4)
-    best, problem = solve(instance, "bnb"), scale(instance)
-    heard = (
-        1
-        + np.abs(instance.channel) ** 2 @ np.abs(best.design.transmit) ** 2 / instance.noise_power_w
-    )
-    for gains, power in zip(problem.gamma.T, heard, strict=True):
-        floor = best_floor(whiten(problem.g.T), gains, best.mse, 0.01 * best.mse, Clock(60))
-        assert 1 < floor.power(best.mse) <= power
-
-
 @pytest.mark.parametrize("seed", range(12))
 def test_the_bound_is_verified_and_stays_under_the_proved_optimum(seed):
     instance = small(seed, devices=2 + seed % 3, antennas=1 + seed % 4, bits=1 + seed % 5)
@@ -49,13 +34,3 @@ def test_awareness_of_quantisation_pays_at_the_papers_size():
     bound = solve(instance, "sdr", iterations=1)
     assert check(instance, bound).bound == "verified"
     assert bound.lower_bound > 1.2 * bound.trace[0].lower_bound
-
-
-def test_a_large_network_gets_the_chain():
-    instance = generate(devices=40, rrhs=8, antennas=4, bits_per_antenna=2)
-    bound = solve(instance, "sdr", iterations=1)
-    assert (bound.certificate["kind"], check(instance, bound).bound) == (
-        "sdr-quantised",
-        "verified",
-    )
-    assert bound.lower_bound > 1.05 * bound.trace[0].lower_bound

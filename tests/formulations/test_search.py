@@ -1,32 +1,74 @@
 import numpy as np
 import pytest
-from scipy.optimize import approx_fprime
+from scipy.optimize import approx_fprime, minimize
 
 from aircran import best_known, generate, load, solve
-from aircran.formulations.kernels.problem import scale
+from aircran.formulations.clock import Clock
+from aircran.formulations.kernels.problem import equal_bits, scale
 from aircran.formulations.search.bit_moves import move_bits
-from aircran.formulations.search.by_receiver import log_mse_of_receiver
 from aircran.formulations.search.by_transmit import log_mse_of_transmit
+from aircran.formulations.search.method import start_search
+from aircran.formulations.search.polishing import converge
+from aircran.formulations.search.walking import settle, walk
+from aircran.formulations.search.workspace import NEIGHBOURS, make_network, make_workspace
 from support import mse_with_best_receiver, random_transmit, small
 
-BITS = np.array([2, 4, 3, 3])
+BITS, NO_ALARM = np.array([2, 4, 3, 3]), np.zeros(1, np.int64)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_both_gradients_match_finite_differences(seed):
+def test_the_gradient_in_the_transmit_scalars_matches_finite_differences(seed):
     g, gamma, _, _ = scale(small(seed))
-    rng = np.random.default_rng(seed)
-    for objective, x in (
-        (lambda x, out: log_mse_of_transmit(g, gamma, x, BITS, out), -rng.random(6)),
-        (
-            lambda x, out: log_mse_of_receiver(g, gamma, x, BITS, out, np.empty(8)),
-            rng.random(8) / 4,
-        ),
-    ):
-        gradient = np.empty(len(x))
-        objective(x, gradient)
-        numerical = approx_fprime(x, objective, 1e-8, np.empty(len(x)))
-        assert gradient == pytest.approx(numerical, rel=1e-4, abs=1e-5)
+    x, gradient = -np.random.default_rng(seed).random(6), np.empty(6)
+    log_mse_of_transmit(g, gamma, x, BITS, gradient)
+    numerical = approx_fprime(
+        x, lambda x: log_mse_of_transmit(g, gamma, x, BITS, np.empty(6)), 1e-8
+    )
+    assert gradient == pytest.approx(numerical, rel=1e-4, abs=1e-5)
+
+
+def softened_mse(problem, m, bits, aims, stiffness):
+    rho = 3 * 0.25**bits
+    gains, weights = np.abs(problem.g @ m.conj()), problem.gamma @ (rho * np.abs(m) ** 2)
+    a = np.minimum(1, stiffness * aims * gains / (stiffness * gains**2 + weights))
+    devices = stiffness * (aims - a * gains) ** 2 + a**2 * weights
+    return (1 + rho) @ np.abs(m) ** 2 + devices.sum()
+
+
+def at_random(problem, rng):
+    work = make_workspace(make_network(problem), seed=0)
+    devices, antennas = problem.g.shape
+    work.aims[:devices] = aims = rng.uniform(1, 1.2, devices)
+    work.walker.m[:] = 0.03 * random_transmit(rng, antennas)
+    work.walker.bits[:] = equal_bits(problem)
+    return work, aims
+
+
+@pytest.mark.parametrize(("devices", "stiffness"), [(3, 1.0), (8, 0.1), (13, 0.01)])
+def test_a_descent_ends_where_the_softened_mse_is_flat(devices, stiffness):
+    problem = scale(small(devices, devices=devices, antennas=3))
+    work, aims = at_random(problem, np.random.default_rng(devices))
+    settle(work, work.walker, stiffness, 1e-14, NO_ALARM)
+
+    def value(x):
+        return softened_mse(problem, x.view(complex), work.walker.bits, aims, stiffness)
+
+    x = work.walker.m.view(float)
+    assert work.walker.value[0] == pytest.approx(value(x), rel=1e-12)
+    assert minimize(value, x).fun > value(x) * (1 - 1e-7)
+
+
+def test_local_kicks_keep_the_value_of_the_whole_network():
+    problem = scale(generate(devices=40, rrhs=NEIGHBOURS + 9, antennas=6, bits_per_antenna=2))
+    work, aims = at_random(problem, np.random.default_rng(0))
+    _, taken = walk(work, 0.05, 0.02, NEIGHBOURS + 8, NO_ALARM)  # no whole descent after the first
+    walker = work.walker
+    assert taken > 5
+    assert (walker.m == 0).any()  # some antennas sleep
+    assert walker.value[0] == pytest.approx(
+        softened_mse(problem, walker.m, walker.bits, aims, 0.05)
+    )
+    assert (np.add.reduceat(walker.bits, problem.first[:-1]) == problem.budget).all()
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -53,3 +95,25 @@ def test_search_is_never_worse_than_the_paper(seed):
 @pytest.mark.parametrize("name", ["small-k6-r2-m2-c2", "small-k7-r2-m4-c2", "small-k4-r3-m8-c3"])
 def test_search_finds_proved_optima(name):
     assert solve(load(name), "search", iterations=1500).mse <= best_known(name).lower_bound * 1.001
+
+
+def test_no_other_antenna_of_an_rrh_improves_a_large_design():
+    instance = generate(seed=1, devices=35, rrhs=7, antennas=8, bits_per_antenna=2)
+    problem, clock = scale(instance), Clock(np.inf)
+    search = start_search(problem, 0, clock, steps=5)
+    search.run(800, NO_ALARM)
+    b, _, bits, mse = search.best
+    for rrh, antenna in np.ndindex(7, 8):
+        other, transmit = bits.copy(), b.copy()
+        other[8 * rrh : 8 * rrh + 8] = 1 + 8 * (np.arange(8) == antenna)
+        assert np.exp(converge(problem, transmit, other, 1e-5, NO_ALARM)) > mse * (1 - 1e-3)
+
+
+def test_each_thread_walks_its_own_way():
+    problem = scale(generate(devices=40, rrhs=8, bits_per_antenna=2))
+    found = []
+    for thread in (0, 0, 1):
+        search = start_search(problem, 0, Clock(np.inf), steps=5)
+        search.run(20, NO_ALARM, thread)
+        found.append(search.best.mse)
+    assert found[0] == found[1] != found[2]

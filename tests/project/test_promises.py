@@ -58,10 +58,11 @@ def test_version_1_files_open_whole(suffix):
     assert solution.trace[-1].lower_bound == solution.lower_bound
 
 
-def test_a_stored_tree_still_proves_its_bound():
-    solution = load_solution(HERE / "version1-tree/solution.json")
-    verdict = check(load(HERE / "version1-tree/instance.json"), solution)
-    assert (verdict.bound, solution.certificate["kind"]) == ("verified", "sdr-tree")
+@pytest.mark.parametrize("kind", ["quantised", "tree", "branched"])
+def test_a_stored_certificate_still_proves_its_bound(kind):
+    solution = load_solution(HERE / f"version1-{kind}/solution.json")
+    verdict = check(load(HERE / f"version1-{kind}/instance.json"), solution)
+    assert (verdict.bound, solution.certificate["kind"]) == ("verified", f"sdr-{kind}")
 
 
 def test_a_version_1_store_opens_reports_and_resumes(tmp_path):

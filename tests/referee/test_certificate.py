@@ -4,20 +4,21 @@ import copy
 import itertools
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from precise import precise_bound
 
-from aircran import Design, InputError, Solution, check, generate, solve
+from aircran import Design, InputError, Solution, check, generate, load, load_solution, solve
 from aircran.certificate.allocations import Choices, under_every_allocation
 from aircran.certificate.work import Work
 from aircran.cli.main import main
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
-from aircran.formulations.sdr.chain.rounds import plain_bound, stronger_bounds
+from aircran.formulations.sdr.chain.bounds import plain_bound
 from aircran.io.native import save
-from support import small, unit_instance
+from support import unit_instance
 
 
 def verdict_on(instance, certificate, **options):
@@ -54,11 +55,11 @@ def test_the_pruned_enumeration_finds_the_exact_threshold(seed):
 
 @pytest.fixture(scope="module")
 def chained():
-    instance = small(1, devices=4, antennas=3, bits=2)
-    optimum, problem = solve(instance, "bnb").mse, scale(instance)
-    plain = plain_bound(problem, Clock(math.inf))
-    *_, chain = stronger_bounds(problem, plain.value, optimum, 2, Clock(math.inf))
-    return instance, optimum, plain.certificate, chain.certificate
+    """The chain is one that aircran 1.0 wrote."""
+    stored = Path(__file__).parents[1] / "project/version1-quantised"
+    instance, chain = load(stored / "instance.json"), load_solution(stored / "solution.json")
+    plain = plain_bound(scale(instance), Clock(math.inf))
+    return instance, solve(instance, "bnb").mse, plain.certificate, chain.certificate
 
 
 def test_honest_certificates_prove_just_under_their_precise_value(chained):

@@ -114,4 +114,4 @@ def power_floor(lam: Floats, gains: Complexes, price: float, target: float) -> f
 
 def norm_steps(g: Complexes) -> float:
     """The work of `feasible_multipliers`."""
-    return 1000 + g.size * min(g.shape) / 50
+    return 1000 + g.size * float(min(g.shape)) / 50
