@@ -28,26 +28,22 @@ def steps() -> None:
 
 
 def search() -> None:
-    """The best is that of 1 s, of paper's time, and of two runs of 5 s with other seeds."""
-    row(
-        "bits",
-        "mean excess %",
-        "worst %",
-        "paper: median excess %",
-        "worst %",
-        "worse than paper in its time",
-    )
-    for bits, count in ((2, 20), (3, 6), (4, 6), (6, 6)):
-        ours, theirs, losses = [], [], 0
-        for case in fresh(count, bits_per_antenna=bits):
+    """The best design is that of any run here, `auto` for 10 s with another seed among them."""
+    columns = "mean excess in 1 s %", "worst %", "paper: median excess %", "worst %"
+    row("bits", *columns, "worse than paper in its time", "auto: median gap %", "worst %")
+    for bits in (2, 4, 6):
+        ours, theirs, gaps, losses = [], [], [], 0
+        for case in fresh(30, bits_per_antenna=bits):
             paper, short = solved(case, "paper"), solved(case, "search", time_limit=1.0)
             hurried = solved(case, "search", time_limit=paper.seconds)
-            long = [solved(case, "search", time_limit=5.0, seed=seed) for seed in (1, 2)]
-            best = min(each.mse for each in (short, hurried, *long))
+            long = solved(case, "auto", time_limit=10.0, seed=1)
+            best = min(each.mse for each in (short, hurried, long))
             ours.append(100 * (short.mse / best - 1))
             theirs.append(100 * (paper.mse / best - 1))
+            gaps.append(100 * long.gap)
             losses += hurried.mse > paper.mse
-        row(bits, np.mean(ours), max(ours), np.median(theirs), max(theirs), f"{losses} of {count}")
+        excesses = np.mean(ours), max(ours), np.median(theirs), max(theirs)
+        row(bits, *excesses, f"{losses} of {len(ours)}", np.median(gaps), max(gaps))
 
 
 def starts() -> None:

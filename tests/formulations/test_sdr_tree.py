@@ -143,7 +143,7 @@ def test_a_node_finds_a_design_when_the_search_has_none():
     search = Search(problem, 0, clock)
     first = search.best.mse
     Campaign(search, plain_bound(problem, clock), Limits(), 20_000).run(clock)
-    assert search.kicks == 0
+    assert search.iterations == 0
     assert search.best.mse < 1.001 * solve(CASES["blocks"], "bnb").mse < first
 
 
