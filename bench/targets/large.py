@@ -5,7 +5,12 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+
 import aircran
+from aircran.formulations.kernels.problem import Point, from_design, scale
+from aircran.formulations.search.walker import Walker
+from aircran.formulations.search.workspace import make_network
 
 from ..common import solved, warm
 from .measuring import fresh, process, row
@@ -40,9 +45,9 @@ def seeds(sizes: tuple[int, ...] = (100, 200)) -> None:
 
 
 def kicks() -> None:
-    """Whole commands of 8 s. The walk begins when the paper's scheme has had its share."""
+    """The walk alone, and then whole commands of 8 s with one thread and with two."""
     warm("search")
-    row("devices", "bits", "ms an iteration", "MB", "two threads: times the iterations", "MSE")
+    row("devices", "bits", "us a kick", "MB", "two threads: times the iterations", "times the MSE")
     for bits in BITS:
         for devices in (50, 100, 200, 400):
             (case,), runs = networks(1, devices, bits), []
@@ -53,9 +58,19 @@ def kicks() -> None:
                     limits = ("--time-limit", 8, "--threads", threads)
                     _, peak = process("solve", source, "--method", "search", *limits, "--out", out)
                     runs.append(aircran.load_solution(out))
-            one, two = runs
-            each = 1000 * (one.seconds - one.trace[0].seconds) / one.iterations
+            (one, two), each = runs, round(_kick_microseconds(case, runs[0].design))
             row(devices, bits, each, peak, two.iterations / one.iterations, two.mse / one.mse)
+
+
+def _kick_microseconds(case: aircran.Instance, design: aircran.Design, count: int = 8000) -> float:
+    problem, alarm = scale(case), np.zeros(1, np.int64)
+    start = Point(*from_design(case, design), aircran.check(case, design).mse)
+    walker = Walker(make_network(problem), seed=0)
+    walker.walk(start, 1, alarm)
+    made, began = 0, time.perf_counter()
+    while made < count:
+        made += walker.walk(start, count - made, alarm)
+    return 1e6 * (time.perf_counter() - began) / count
 
 
 def gaps(sizes: tuple[int, ...] = (50, 100)) -> None:

@@ -19,6 +19,7 @@ FEWEST_KICKS, MOST_KICKS = 4, 8  # in an iteration, for the smallest networks an
 SETTLED = 15  # iterations for each entry of the channel, which settle up to the paper's size
 PROMISING = 0.05  # above the best design, relatively: a polish may make up so much
 EAGER_UP_TO = 30  # devices; with more, a polish costs so much that only a round's best gets one
+POLISH_EVERY = 0.15  # kicks for each entry of the channel, at least, between two of those
 QUICK, COARSE = 1e-3, 1e-5  # tolerances of a polish: for an offer, and before any FINE one
 ALIKE = 1e-4  # designs whose MSEs differ by less, relatively, are taken to be the same
 
@@ -29,7 +30,7 @@ class Search:
     def __init__(self, problem: Problem, seed: int, clock: Clock) -> None:
         self.problem, self.trace = problem, list[TracePoint]()
         self._seed, self._clock, self._network = seed, clock, make_network(problem)
-        self._kicks = self._improved_at = 0
+        self._kicks = self._improved_at = self._polished_at = 0
         self._batch = min(FEWEST_KICKS + problem.g.size // 90, MOST_KICKS)
         self._walkers, self._lock = dict[int, Walker](), threading.Lock()
         self._eager, self._polished = len(problem.g) <= EAGER_UP_TO, set[int]()
@@ -69,7 +70,9 @@ class Search:
                 self._kicks += made
             if self._eager or walker.level.is_cold or left == 0:
                 self._take_from(walker, alarm)
-            if walker.level.is_last or left == 0:
+            earned = self._kicks - self._polished_at >= POLISH_EVERY * self.problem.g.size
+            if (walker.level.is_last and earned) or left == 0:
+                self._polished_at = self._kicks
                 self._polish(self.best, alarm)
 
     def _take_from(self, walker: Walker, alarm: Ints) -> None:
