@@ -111,3 +111,12 @@ def test_a_large_network_gets_the_chain_and_gains_from_splits():
     plain, *chain = (point.lower_bound for point in bound.trace)
     assert any("split" in stage for stage in bound.certificate["stages"])
     assert 1.2 * plain < chain[1] < chain[-1]
+
+
+def test_a_chain_stops_at_the_gap_that_is_asked_for():
+    problem = scale(generate(devices=12, rrhs=4, antennas=4, bits_per_antenna=2))
+    plain, limits = plain_bound(problem, FOREVER), Limits(gap=0.5, iterations=50)
+    bound, trace = chain_bound(problem, plain, 2.4 * plain.value, limits, FOREVER)
+    assert bound.value == pytest.approx(1.2 * plain.value, rel=2e-3)
+    assert bound.value >= 1.2 * plain.value
+    assert trace[-1].iteration < 50

@@ -1,9 +1,12 @@
 """The plain bound, and chains with rising targets for as long as they pay."""
 
 import math
+from contextlib import suppress
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.linalg import LinAlgError
 
 from aircran import Limits, TracePoint, generate
 
@@ -12,7 +15,7 @@ from ...kernels.problem import MAX_BITS, RHO, Problem, scale
 from ...stopping import gap_to_prove, show_progress
 from .certificate import proved_bound, write_certificate
 from .enumeration import MAX_BLOCK
-from .growing import Chain
+from .growing import NEAR_ENOUGH, Ambition, Chain
 from .plain import best_multipliers, whiten
 from .stages import first_stage
 from .value import worth
@@ -42,37 +45,33 @@ def chain_bound(
     `upper` is a design's MSE. A chain that meets its target early is followed by a bolder one.
     """
     best, trace, goal = plain, list[TracePoint](), upper * (1.0 - gap_to_prove(limits.gap, 0.0))
-    if (
-        not _can_help(problem, upper)
-        or clock.remaining() < SECONDS_PER_CUBE * problem.first[-1] ** 3
-    ):
+    least_seconds = SECONDS_PER_CUBE * float(problem.first[-1]) ** 3
+    if not _can_help(problem, upper) or clock.remaining() < least_seconds:
         return best, trace
-    clock, boldness, stages = clock.share(1.0 - WRITING), 1.0, 0
-    left = limits.iterations or math.inf
-    while best.value < goal and stages < left and not clock.expired():
+    clock, boldness, done = clock.share(1.0 - WRITING), 1.0, 0
+    most = limits.iterations or math.inf
+    while best.value < goal and done < most and not clock.expired():
         root = first_stage(problem, np.array(plain.certificate["multipliers"]), plain.value)
-        chain, began = Chain(problem, root, upper, boldness), clock.elapsed()
-        chain.target = goal
-
-        def room(chain: Chain = chain, began: float = began, done: int = stages) -> float:
-            by_count = min(left - done, MAX_STAGES) / max(chain.stages, 0.5)
-            if limits.iterations:  # so that the course does not depend on time
-                return by_count
-            return min(by_count, 1.0 + clock.remaining() / (clock.elapsed() - began + 1e-9))
-
-        def report(chain: Chain = chain, known: float = best.value, done: int = stages) -> None:
-            bound = max(known, chain.bound)
-            trace.append(TracePoint(done + chain.stages, clock.elapsed(), None, bound))
-            show_progress(upper, bound)
-
-        chain.grow(room, clock, report)
-        before, bound = best.value, min(proved_bound(root), chain.target)
-        if bound > best.value:
+        stages, known = min(most - done, MAX_STAGES), best.value
+        ambition = Ambition(upper, goal, boldness, stages, timed=limits.iterations is None)
+        chain = Chain(problem, root, ambition, clock)
+        with suppress(LinAlgError):  # rounding has broken a solve, but the stages before it hold
+            chain.grow(partial(_show, upper, known))
+        trace += [
+            TracePoint(done + p.iteration, p.seconds, None, max(known, p.lower_bound or 0.0))
+            for p in chain.trace
+        ]
+        if (bound := min(proved_bound(root), chain.target)) > known:
             best = Bound(bound, write_certificate(root, chain.target, bound))
-        if bound < before * 1.003 or bound < chain.target * 0.998 or room() < 2.0:
+        met_target = bound >= chain.target * (1.0 - 2 * NEAR_ENOUGH)
+        if not (met_target and bound > known * (1.0 + 3 * NEAR_ENOUGH) and chain.room() >= 2.0):
             break
-        boldness, stages = 2.0 * boldness, stages + chain.stages
+        boldness, done = 2.0 * boldness, done + chain.stages
     return best, trace
+
+
+def _show(upper: float, known: float, bound: float) -> None:
+    show_progress(upper, max(known, bound))
 
 
 def warm_up_chain() -> None:
