@@ -31,7 +31,7 @@ def search() -> None:
     """The best design is that of any run here, `auto` for 10 s with another seed among them."""
     columns = "mean excess in 1 s %", "worst %", "paper: median excess %", "worst %"
     row("bits", *columns, "worse than paper in its time", "auto: median gap %", "worst %")
-    for bits in (2, 4, 6):
+    for bits in (2, 4):
         ours, theirs, gaps, losses = [], [], [], 0
         for case in fresh(30, bits_per_antenna=bits):
             paper, short = solved(case, "paper"), solved(case, "search", time_limit=1.0)

@@ -40,7 +40,6 @@ def descend(
     work: Workspace,
     design: Design,
     rrhs: Ints,
-    stiffness: float,
     tolerance: float,
     goal: float,
     alarm: Ints,
@@ -53,6 +52,9 @@ def descend(
     own, memory = work.descent, work.descent.memory
     count = _free_antennas(work, design, rrhs)
     size, stored, stretch, progress = 2 * count, 0, 1.0, 0.0
+    stiffness = 1.0  # the least, which most devices have
+    for k in range(work.network.devices):
+        stiffness = min(stiffness, work.stiffness[k])
     value = _evaluate(work, design, count, own.x, own.gradient, stiffness)
     for step in range(MAX_STEPS):
         for i in range(0, size, WIDTH):
@@ -106,13 +108,13 @@ def _free_antennas(work: Workspace, design: Design, rrhs: Ints) -> int:
 def _evaluate(
     work: Workspace, design: Design, count: int, x: Floats, gradient: Floats, stiffness: float
 ) -> float:
-    """The value at x. Also sets the metric, and the design's sums and response."""
+    """The value at x. Also sets the design's sums and response, and a metric for this stiffness."""
     own, network = work.descent, work.network
     set_sums(design.sums, own.held, 1.0)
     for j in range(count):
         n = own.free[j]
         add_antenna(design.sums, network, n, complex(x[2 * j], x[2 * j + 1]), design.bits[n], 1.0)
-    value = respond(design.response, design.sums, work.aims, stiffness)
+    value = respond(design.response, design.sums, work.aims, work.stiffness)
     for j in range(count):
         n = own.free[j]
         pull, work.powers[n] = hear(network, n, design.response)

@@ -46,8 +46,8 @@ def walk_on(
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
-    # On a large network the paper's scheme takes thousands of slow steps, so the limit holds too.
-    steps = limits.iterations if instance.device_count > EAGER_UP_TO else None
+    # On a large network the paper's scheme would use up its time, and be passed in a moment.
+    steps = FEW_STEPS if instance.device_count > EAGER_UP_TO else None
     search = start_search(scale(instance), limits.seed, clock, steps)
 
     def show() -> None:

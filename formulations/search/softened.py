@@ -1,6 +1,6 @@
 """The softened MSE of a receiver, with the best transmit scalars for it:
 
-    sum_n (1 + rho_n) |m_n|^2 + sum_k min_{a <= 1} [stiffness (aim_k - a |u_k|)^2 + a^2 w_k].
+    sum_n (1 + rho_n) |m_n|^2 + sum_k min_{a <= 1} [stiffness_k (aim_k - a |u_k|)^2 + a^2 w_k].
 
 With a stiffness and aims of 1 it is the MSE. That has steep walls where a device reaches full
 power, and a descent takes hundreds of steps along them. With less stiffness it takes about ten, and
@@ -50,15 +50,16 @@ def set_sums(sums: Sums, source: Sums, times: float) -> None:
 
 
 @lean_kernel
-def respond(response: Response, sums: Sums, aims: Floats, stiffness: float) -> float:
+def respond(response: Response, sums: Sums, aims: Floats, stiffnesses: Floats) -> float:
     """Give each device its best amplitude, and return the softened MSE."""
-    total, softness = repeated(0.0), 1.0 / stiffness
+    total = repeated(0.0)
     for k in range(0, len(aims), WIDTH):
         u, w, aim = load(sums.gain, (k,)), load(sums.weight, (k,)), load(aims, (k,))
+        stiffness = load(stiffnesses, (k,))
         square = real(u) * real(u) + imag(u) * imag(u) + 1e-200
         inverse = inverse_root(square)
         gain = square * inverse
-        amplitude = lesser(quotient(aim * gain, fused(square, w, softness)), 1.0)
+        amplitude = lesser(quotient(stiffness * aim * gain, fused(w, square, stiffness)), 1.0)
         error, power = aim - amplitude * gain, amplitude * amplitude
         total = fused(fused(total, error * stiffness, error), power, w)
         store(response.power, (k,), power)

@@ -17,6 +17,7 @@ SOFT, STIFF = 10.0, 40.0  # the stiffness, in units of the MSE per device
 REFINING = 4.0  # times that stiffness, in a round that starts from the best design
 FEWEST_DEVICES = 10  # with fewer, both units stay as they are for so many
 AIM_SHARE = 0.6  # of its mean error, by which a device's aim is raised
+DEAR = 3.0  # a device with a higher price, in the same units, is stiffer in proportion
 HARDENINGS = 4  # rounds of the method of multipliers, from a soft optimum to a true one
 SHORTEST = 24  # kicks of a level
 
@@ -37,8 +38,9 @@ class Walker:
         self._work = make_workspace(network, seed)
         self._levels, self._left, self._taken = _levels(network), 0, 0
         self._aims = self._work.aims[: network.devices]
-        self._aims[:] = 1.0
-        self._stiffness = self._temperature = 1.0
+        self._stiffnesses = self._work.stiffness[: network.devices]
+        self._prices = np.zeros(network.devices)  # stiffness times error, on average of late
+        self._temperature = 1.0
         self.level = Level(0.0, 0.0, 0, False, False, False)
 
     def walk(self, best: Point, kicks: float, alarm: Ints) -> int:
@@ -46,7 +48,7 @@ class Walker:
         if self._left == 0:
             self._begin_level(best, alarm)
         count = int(min(self._left, kicks))
-        made, taken = walk(self._work, self._stiffness, self._temperature, count, alarm)
+        made, taken = walk(self._work, self._temperature, count, alarm)
         self._left, self._taken = self._left - made, self._taken + taken
         return made
 
@@ -55,16 +57,18 @@ class Walker:
         work, found = self._work, self._work.kicked
         if work.best.value[0] == np.inf:
             return None
-        found.m[:], found.bits[:], aims = work.best.m, work.best.bits, self._aims.copy()
-        errors, stiffness = work.best.response.error[: len(aims)], self._stiffness
+        found.m[:], found.bits[:] = work.best.m, work.best.bits
+        aims, stiffnesses = self._aims.copy(), self._stiffnesses.copy()
+        errors = work.best.response.error[: len(aims)]
         for _ in range(HARDENINGS):
-            price, stiffness = stiffness * errors, min(4.0 * stiffness, 1.0)
-            self._aims[:] = 1.0 + price * (1.0 / stiffness - 1.0)
-            settle(work, found, stiffness, 0.01 * ROUGH, alarm)
+            prices = self._stiffnesses * errors
+            self._stiffnesses[:] = np.minimum(4.0 * self._stiffnesses, 1.0)
+            self._aims[:] = 1.0 + prices * (1.0 / self._stiffnesses - 1.0)
+            settle(work, found, 0.01 * ROUGH, alarm)
             errors = found.response.error[: len(aims)]
-            if stiffness == 1.0:
+            if self._stiffnesses.min() == 1.0:
                 break
-        self._aims[:] = aims
+        self._aims[:], self._stiffnesses[:] = aims, stiffnesses
         return found.m.copy(), found.bits.copy()
 
     def _begin_level(self, best: Point, alarm: Ints) -> None:
@@ -72,14 +76,17 @@ class Walker:
         devices = max(work.network.devices, FEWEST_DEVICES)
         rich = min(max(int(np.sum(best.bits >= best.bits.mean())), 3), 0.6 * devices)
         self._temperature, self._left = self.level.temperature / rich, self.level.kicks
-        self._stiffness = min(self.level.stiffness * best.mse / devices, 1.0)
         if self._taken:
-            raised = AIM_SHARE * (1.0 - self._stiffness) * work.error_sums / self._taken
-            self._aims[:] = 0.5 * (self._aims + 1.0 + raised[: len(self._aims)])
+            errors = work.error_sums[: len(self._prices)] / self._taken
+            self._prices = 0.5 * (self._prices + self._stiffnesses * errors)
+        usual = self.level.stiffness * best.mse / devices
+        dearness = np.maximum(self._prices * devices / (DEAR * best.mse), 1.0)
+        self._stiffnesses[:] = np.minimum(usual * dearness, 1.0)
+        self._aims[:] = 1.0 + AIM_SHARE * self._prices * (1.0 / self._stiffnesses - 1.0)
         work.error_sums[:], self._taken, work.best.value[0] = 0.0, 0, np.inf
         if self.level.from_best:
             work.walker.m[:], work.walker.bits[:] = best.m, best.bits
-        settle(work, work.walker, self._stiffness, 10.0 * ROUGH, alarm)
+        settle(work, work.walker, 10.0 * ROUGH, alarm)
         share_all_bits(work)
 
 

@@ -16,15 +16,13 @@ ROUGH = 1e-4  # tolerance of the descent after a kick
 
 
 @lean_kernel
-def walk(
-    work: Workspace, stiffness: float, temperature: float, kicks: int, alarm: Ints
-) -> tuple[int, int]:
+def walk(work: Workspace, temperature: float, kicks: int, alarm: Ints) -> tuple[int, int]:
     """Settle the whole walker, and then kick it. Returns the kicks made, and those taken."""
     walker, kicked, taken = work.walker, work.kicked, 0
     count, reach = work.network.neighbours.shape
     for made in range(kicks):
         if made == 0 or (reach < count and made % count == 0):  # so that no RRH is held for long
-            settle(work, walker, stiffness, ROUGH, alarm)
+            settle(work, walker, ROUGH, alarm)
         if alarm[0]:
             return made, taken
         rrhs = work.network.neighbours[below(work.random, count)]
@@ -32,7 +30,7 @@ def walk(
         _copy(walker, kicked)
         kick(work, kicked, rrhs)
         goal = walker.value[0] * (1.0 - temperature * np.log(1.0 - uniform(work.random)))
-        descend(work, kicked, rrhs, stiffness, ROUGH, goal, alarm)
+        descend(work, kicked, rrhs, ROUGH, goal, alarm)
         if kicked.value[0] < goal:
             _copy(kicked, walker)
             taken += 1
@@ -45,12 +43,10 @@ def walk(
 
 
 @lean_kernel
-def settle(
-    work: Workspace, design: Design, stiffness: float, tolerance: float, alarm: Ints
-) -> None:
+def settle(work: Workspace, design: Design, tolerance: float, alarm: Ints) -> None:
     """Descend over the whole network."""
     hold_others(work, design, work.network.rrhs)
-    descend(work, design, work.network.rrhs, stiffness, tolerance, np.inf, alarm)
+    descend(work, design, work.network.rrhs, tolerance, np.inf, alarm)
 
 
 @lean_kernel

@@ -80,6 +80,7 @@ class Workspace(Group):
     kicked: Design  # a copy of the walker that is being tried
     descent: Descent
     aims: Floats  # by device: the value of |u b| that costs nothing
+    stiffness: Floats  # by device: the weight of its squared error
     error_sums: Floats  # by device, over the designs that the walker has taken
     pulls: Complexes  # by antenna, as last heard: D_n m_n at a local optimum
     powers: Floats  # by antenna, as last heard: S_n
@@ -127,6 +128,7 @@ def make_workspace(network: Network, seed: int) -> Workspace:
         kicked=design(),
         descent=descent,
         aims=aligned_zeros(lanes),
+        stiffness=np.ones(lanes),
         error_sums=aligned_zeros(lanes),
         pulls=np.zeros(antennas, np.complex128),
         powers=np.ones(antennas),

@@ -35,20 +35,21 @@ def softened_mse(problem, m, bits, aims, stiffness):
     return (1 + rho) @ np.abs(m) ** 2 + devices.sum()
 
 
-def at_random(problem, rng):
+def at_random(problem, rng, stiffness):
     work = make_workspace(make_network(problem), seed=0)
     devices, antennas = problem.g.shape
     work.aims[:devices] = aims = rng.uniform(1, 1.2, devices)
+    work.stiffness[:devices] = stiffness = stiffness * rng.uniform(0.5, 1, devices)
     work.walker.m[:] = 0.03 * random_transmit(rng, antennas)
     work.walker.bits[:] = equal_bits(problem)
-    return work, aims
+    return work, aims, stiffness
 
 
 @pytest.mark.parametrize(("devices", "stiffness"), [(3, 1.0), (8, 0.1), (13, 0.01)])
 def test_a_descent_ends_where_the_softened_mse_is_flat(devices, stiffness):
     problem = scale(small(devices, devices=devices, antennas=3))
-    work, aims = at_random(problem, np.random.default_rng(devices))
-    settle(work, work.walker, stiffness, 1e-14, NO_ALARM)
+    work, aims, stiffness = at_random(problem, np.random.default_rng(devices), stiffness)
+    settle(work, work.walker, 1e-14, NO_ALARM)
 
     def value(x):
         return softened_mse(problem, x.view(complex), work.walker.bits, aims, stiffness)
@@ -60,13 +61,13 @@ def test_a_descent_ends_where_the_softened_mse_is_flat(devices, stiffness):
 
 def test_local_kicks_keep_the_value_of_the_whole_network():
     problem = scale(generate(devices=40, rrhs=NEIGHBOURS + 9, antennas=6, bits_per_antenna=2))
-    work, aims = at_random(problem, np.random.default_rng(0))
-    _, taken = walk(work, 0.05, 0.02, NEIGHBOURS + 8, NO_ALARM)  # no whole descent after the first
+    work, aims, stiffness = at_random(problem, np.random.default_rng(0), 0.05)
+    _, taken = walk(work, 0.02, NEIGHBOURS + 8, NO_ALARM)  # no whole descent after the first
     walker = work.walker
     assert taken > 5
     assert (walker.m == 0).any()  # some antennas sleep
     assert walker.value[0] == pytest.approx(
-        softened_mse(problem, walker.m, walker.bits, aims, 0.05)
+        softened_mse(problem, walker.m, walker.bits, aims, stiffness)
     )
     assert (np.add.reduceat(walker.bits, problem.first[:-1]) == problem.budget).all()
 
