@@ -120,7 +120,6 @@ def _plan_for_small(progress: _Progress, devices: int) -> Iterator[Step]:
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     problem = scale(instance)
-    # On a large network the paper's scheme would use up its time, and be passed in a moment.
     steps = FEW_STEPS if suits_the_chain(problem) else None
     progress = _Progress(start_search(problem, limits.seed, clock.share(0.5), steps), limits, clock)
     for step, share in _plan(progress, clock):

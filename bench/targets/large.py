@@ -17,10 +17,11 @@ from .measuring import fresh, process, row
 from .released import COMMIT, released_run
 
 BITS = (2, 4)
+FIRST_SEED = 9100  # at these sizes, results from seed 9000 on have shaped `search`
 
 
 def networks(count: int, devices: int, bits: int) -> list[aircran.Instance]:
-    return fresh(count, devices=devices, rrhs=devices // 5, bits_per_antenna=bits)
+    return fresh(count, FIRST_SEED, devices=devices, rrhs=devices // 5, bits_per_antenna=bits)
 
 
 def designs() -> None:

@@ -14,8 +14,8 @@ import aircran
 FIRST_SEED = 9000
 
 
-def fresh(count: int, **scenario: Any) -> list[aircran.Instance]:
-    return [aircran.generate(seed=FIRST_SEED + i, **scenario) for i in range(count)]
+def fresh(count: int, first_seed: int = FIRST_SEED, **scenario: Any) -> list[aircran.Instance]:
+    return [aircran.generate(seed=first_seed + i, **scenario) for i in range(count)]
 
 
 def process(*words: object, env: Mapping[str, str] | None = None) -> tuple[float, float]:

@@ -18,10 +18,11 @@ ADD_IF_SPARE = 0.7  # in place of ADD
 DEVICE = 0.6  # a kick to the phases turns a device, and not the RRH
 ONE_MORE = 0.08  # another kick follows, at a near RRH
 
+NEAR = 4  # RRHs among which a following kick falls, the first kick's own included
+
 # An antenna's quantisation noise over thermal noise. An RRH that drops antennas although it has
 # bits enough is slow to win them back.
 SHORT_OF_BITS, BITS_TO_SPARE = 0.1, 0.005
-NEAR = 4  # RRHs, the first's own included, among which it falls
 
 
 @lean_kernel
@@ -105,7 +106,9 @@ def _kick_bits(work: Workspace, design: Design, rrh: int) -> bool:
     else:
         size = np.sqrt(abs2(design.m[giver]) / abs2(work.pulls[taker]))
         design.m[taker] = work.pulls[taker] * (size * (0.4 + 0.6 * uniform(work.random)))
-        design.m[giver] *= draw > 1.0 - (ADD if quantised > BITS_TO_SPARE else ADD_IF_SPARE)
+        joins = draw > 1.0 - (ADD if quantised > BITS_TO_SPARE else ADD_IF_SPARE)
+        if not joins:
+            design.m[giver] = 0.0
     share_bits(work, design, rrh)
     return True
 

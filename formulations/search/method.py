@@ -16,7 +16,9 @@ from ..paper.closed_form import closed_form_steps
 from .annealing import EAGER_UP_TO, Search
 
 PAPER_SHARE = 0.25  # of the time, at most, for the paper's scheme
-FEW_STEPS = 20  # of that scheme, where the design is only a means to a bound
+# Of that scheme, where the design is only a means to a bound. Also on a large network, where the
+# scheme would use up its time and then be passed in a moment.
+FEW_STEPS = 20
 
 
 def start_search(problem: Problem, seed: int, clock: Clock, steps: int | None = None) -> Search:
@@ -46,7 +48,6 @@ def walk_on(
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
-    # On a large network the paper's scheme would use up its time, and be passed in a moment.
     steps = FEW_STEPS if instance.device_count > EAGER_UP_TO else None
     search = start_search(scale(instance), limits.seed, clock, steps)
 

@@ -14,10 +14,10 @@ from .workspace import Network, make_workspace
 LEVELS = 12  # in a round
 HOT, COLD = 0.45, 0.07  # rises that the walk readily accepts, in units of the MSE per rich antenna
 SOFT, STIFF = 10.0, 40.0  # the stiffness, in units of the MSE per device
-REFINING = 4.0  # times that stiffness, in a round that starts from the best design
+DEAR = 3.0  # a device with a higher price, in the same units, is stiffer in proportion
+REFINING = 4.0  # times the stiffness, in a round that starts from the best design
 FEWEST_DEVICES = 10  # with fewer, both units stay as they are for so many
 AIM_SHARE = 0.6  # of its mean error, by which a device's aim is raised
-DEAR = 3.0  # a device with a higher price, in the same units, is stiffer in proportion
 HARDENINGS = 4  # rounds of the method of multipliers, from a soft optimum to a true one
 SHORTEST = 24  # kicks of a level
 
