@@ -62,6 +62,6 @@ def deduce_floors(
 def _best_prices(lam: Floats, gains: Floats, target: float, unit: float) -> Floats:
     """For each row of gains, the price that gives the highest floor."""
     prices = PRICES * unit
-    totals = np.array([device_values(lam, prices[:, None] * row).sum(axis=1) for row in gains])
+    totals = np.array([device_values(lam, np.outer(prices, row))[0].sum(axis=1) for row in gains])
     best: Floats = prices[((totals - target) / prices).argmax(axis=1)]
     return best

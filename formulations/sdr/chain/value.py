@@ -7,28 +7,25 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-
-def best_power(lam: Floats, price: Floats) -> Floats:
-    """The a^2 that attains psi."""
-    with np.errstate(divide="ignore"):
-        power: Floats = np.clip(np.sqrt(lam / price) - lam, 0.0, 1.0)
-    return power
+from ..dual.devices import fill_psi
 
 
-def device_values(lam: Floats, price: Floats) -> Floats:
-    """psi."""
-    power = best_power(lam, price)
-    return lam / (lam + power) + price * power
+def device_values(lam: Floats, price: Floats) -> tuple[Floats, Floats]:
+    """psi, and the a^2 that attains it. `price` may have a row for each of several cases."""
+    rows = np.array(price, order="C", ndmin=2)  # copies, so that one compiled form serves all
+    values, powers = np.empty((2, *rows.shape))
+    fill_psi(lam.copy(), rows, values, powers)
+    return values.reshape(price.shape), powers.reshape(price.shape)
 
 
 def worth(lam: Floats, price: Floats) -> float:
     """psi summed over the devices."""
-    return float(device_values(lam, price).sum())
+    return float(device_values(lam, price)[0].sum())
 
 
 def derivatives(lam: Floats, price: Floats) -> tuple[Floats, Floats]:
     """The first derivative of each psi in log(lambda), and minus the second times lambda^2."""
-    power = best_power(lam, price)
+    _, power = device_values(lam, price)
     error = lam / (lam + power)
     bend = np.where(power >= 1.0, 2.0 * error**2 * (1.0 - error), 0.5 * error * (power > 0.0))
     return error * (1.0 - error), bend

@@ -26,6 +26,14 @@ def psi(lam: float, price: float) -> tuple[float, float]:
 
 
 @lean_kernel
+def fill_psi(lam: Floats, prices: Floats, values: Floats, powers: Floats) -> None:
+    """psi for all devices, under each row of prices. The chain calls it from Python."""
+    for row in range(len(prices)):
+        for k in range(len(lam)):
+            values[row, k], powers[row, k] = psi(lam[k], prices[row, k])
+
+
+@lean_kernel
 def power_price(devices: Devices, y: Floats, k: int, weight: float) -> float:
     """The c of device k's psi, if its noise weight were this."""
     return float((1.0 - y[devices.slots.kappa]) * weight + y[devices.slots.pi] * devices.gamma[k])
