@@ -9,8 +9,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 from precise import precise_bound
+from threadpoolctl import ThreadpoolController
 
-from aircran import Design, InputError, Solution, check, generate, load, load_solution, solve
+from aircran import (
+    Design,
+    InputError,
+    Solution,
+    best_known,
+    check,
+    generate,
+    load,
+    load_solution,
+    solve,
+)
 from aircran.certificate.allocations import Choices, under_every_allocation
 from aircran.certificate.work import Work
 from aircran.cli.main import main
@@ -175,3 +186,17 @@ def test_too_much_work_is_refused_before_any_is_done(tmp_path, capsys, monkeypat
 def test_a_malformed_certificate_fails_the_check(chained, damage):
     instance, _, _, chain = chained
     assert not verdict_on(instance, chain | damage).ok
+
+
+def test_a_check_uses_one_blas_thread_and_gives_the_others_back(monkeypatch):
+    blas, during = ThreadpoolController().select(user_api="blas"), []
+
+    def threads():
+        return [library["num_threads"] for library in blas.info()]
+
+    monkeypatch.setattr(Work, "spend", lambda *_: during.append(min(threads())))
+    instance = load("paper-c4-1")
+    with blas.limit(limits=2):
+        assert check(instance, best_known("paper-c4-1")).ok
+        assert set(during) == {1}
+        assert set(threads()) == {2}

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from ..errors import InputError
 from ..instance import Instance
@@ -29,10 +31,17 @@ def certified_bound(
     if not isinstance(kind, str) or kind not in _KINDS:
         return None
     try:
-        with np.errstate(all="ignore"):  # every test is written so that NaN fails it
+        # On a busy machine, BLAS threads that wait for one another slow a check severalfold.
+        # Warnings are off, since every test is written so that NaN fails it.
+        with _libraries().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
             bound = _KINDS[kind](instance, certificate, Work(work_limit))
     except np.linalg.LinAlgError as error:
         raise InputError(f"its numbers are beyond double precision ({error})") from None
     if not math.isfinite(bound):
         raise InputError("its numbers are beyond double precision")
     return bound
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
