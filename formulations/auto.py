@@ -23,6 +23,7 @@ from .stopping import show_progress
 ANTENNA_WEIGHT = 1 / 6
 BNB_UP_TO = 15
 LOOK_EVERY = 256  # iterations of the search between looks at the gap, or more on a large network
+LEAST_PER_ANTENNA = 4  # iterations of the search; with fewer, a large design is still far off
 NODE_EFFORT = 50.0  # of the semidefinite tree, that counts as one iteration
 
 Step = tuple[Callable[[Clock], None], float]  # and its share of the time that is left
@@ -47,6 +48,11 @@ class _Progress:
 
     def settling_search(self, clock: Clock) -> None:
         self.long_search(clock, self.search.settled_after)
+
+    def least_search(self, clock: Clock) -> None:
+        """When time is short, a fair design is worth more than a slightly higher bound."""
+        least = LEAST_PER_ANTENNA * self.search.problem.g.shape[1]
+        self.long_search(clock, least - self.search.iterations)
 
     def long_search(self, clock: Clock, iterations: float = math.inf) -> None:
         search, at_once = self.search, max(LOOK_EVERY, self.search.problem.g.size // 4)
@@ -97,6 +103,7 @@ def _plan(progress: _Progress, clock: Clock) -> Iterator[Step]:
         yield from _plan_for_small(progress, devices)
     elif suits_the_chain(progress.search.problem):
         yield progress.long_search, 0.35
+        yield progress.least_search, 1.0
         yield progress.chain, 1.0
         if progress.limits.iterations is None and tree_has_time(progress.search.problem, clock):
             yield progress.semidefinite_tree, 0.8

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from aircran import Limits, Solution, check, generate, solve
+from aircran.formulations import auto
 from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.sdr.chain.blocks import Box, Effort
@@ -15,6 +16,7 @@ from aircran.formulations.sdr.chain.bounds import chain_bound, plain_bound
 from aircran.formulations.sdr.chain.enumeration import choices, lowered
 from aircran.formulations.sdr.chain.slacks import invert_slacks, slack_log_dets
 from aircran.formulations.sdr.chain.stages import first_stage, next_stage, raise_floors
+from aircran.formulations.search.annealing import Search
 from support import small
 
 FOREVER = Clock(math.inf)
@@ -120,3 +122,12 @@ def test_a_chain_stops_at_the_gap_that_is_asked_for():
     assert bound.value == pytest.approx(1.2 * plain.value, rel=2e-3)
     assert bound.value >= 1.2 * plain.value
     assert trace[-1].iteration < 50
+
+
+def test_auto_makes_a_fair_design_before_it_begins_a_chain():
+    problem = scale(generate(devices=32, rrhs=10, antennas=4, bits_per_antenna=2))
+    progress = auto._Progress(Search(problem, 0, FOREVER), Limits(), FOREVER)
+    plan = auto._plan(progress, FOREVER)
+    for step, share in itertools.takewhile(lambda each: each[0] != progress.chain, plan):
+        step(FOREVER if share == 1 else Clock(0))  # as if a share of the time were too little
+    assert progress.search.iterations == 4 * 40
