@@ -34,7 +34,7 @@ def write_page(page: Path, studies: Sequence[tuple[Part, Analysis]]) -> None:
     cases = [case for _, analysis in studies for case in analysis.cases]
     machines = listings.machines(replace(studies[0][1], cases=cases))
     text += ["## Hardware and versions", *_table(machines)]
-    write_text(page, "\n\n".join(text) + "\n")
+    write_text(page, "\n\n".join(dict.fromkeys(text)) + "\n")  # a shared note stands once
 
 
 def _methods(part: Part, analysis: Analysis, page: Path) -> Iterator[str]:

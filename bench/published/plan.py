@@ -1,4 +1,4 @@
-"""The three studies behind the page. Together they take about 40 minutes of one core."""
+"""The three studies behind the page. Together they take about 25 minutes of one core."""
 
 from typing import NamedTuple
 
