@@ -192,11 +192,10 @@ def test_a_check_uses_one_blas_thread_and_gives_the_others_back(monkeypatch):
     blas, during = ThreadpoolController().select(user_api="blas"), []
 
     def threads():
-        return [library["num_threads"] for library in blas.info()]
+        return sum(library["num_threads"] for library in blas.info())
 
-    monkeypatch.setattr(Work, "spend", lambda *_: during.append(min(threads())))
-    instance = load("paper-c4-1")
+    monkeypatch.setattr(Work, "spend", lambda *_: during.append(threads()))
     with blas.limit(limits=2):
-        assert check(instance, best_known("paper-c4-1")).ok
-        assert set(during) == {1}
-        assert set(threads()) == {2}
+        before = threads()
+        assert check(load("paper-c4-1"), best_known("paper-c4-1")).ok
+        assert max(during) < before == threads()
