@@ -8,15 +8,15 @@ from aircran.method import CONVERGED, GAP_REACHED, ITERATION_LIMIT, TIME_LIMIT
 
 from .bnb.proof import prove
 from .builtin import builtin
-from .clock import Clock
 from .kernels.problem import scale, to_design
+from .running.clock import Clock
+from .running.stopping import show_progress
 from .sdr.campaign import FEW_DEVICES, Campaign
 from .sdr.chain.bounds import chain_bound, plain_bound, warm_up_chain
 from .sdr.method import suits_the_chain, tree_has_time
 from .sdr.warming import compile_solver
 from .search.annealing import Search
 from .search.method import FEW_STEPS, start_search, walk_on
-from .stopping import show_progress
 
 # `bnb` competes with the semidefinite tree up to this size: devices plus a share of the antennas,
 # whose bits it branches on.

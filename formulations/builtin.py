@@ -11,8 +11,8 @@ from threadpoolctl import ThreadpoolController
 
 from aircran import Answer, Instance, Limits, Method, generate
 
-from .clock import Clock
-from .sharing import helped_by, share_compilation
+from .compiled.sharing import helped_by, share_compilation
+from .running.clock import Clock
 
 Run = Callable[..., Answer]  # takes an Instance, Limits and a Clock, then its options by keyword
 

@@ -9,10 +9,10 @@ from aircran import Design, Instance, generate
 from aircran.arrays import Ints
 
 from .builtin import one_blas_thread
-from .clock import Clock
 from .kernels.bits import bit_weights, exact_bits
 from .kernels.blocks import point_at
 from .kernels.problem import MAX_BITS, equal_bits, from_design, scale, to_design
+from .running.clock import Clock
 from .search.polishing import FINE, converge, polish
 
 Stages = tuple[tuple[Design, Design, Design], bool]

@@ -8,10 +8,10 @@ import numpy as np
 from aircran.arrays import Complexes, Floats
 from aircran.method import CONVERGED, ITERATION_LIMIT
 
-from ..clock import Clock, Stopwatch
 from ..kernels.problem import Problem
 from ..paper.algorithm import TOLERANCE, StepError, failure_reason
 from ..paper.cone_solvers import Clarabel, Scs
+from ..running.clock import Clock, Stopwatch
 
 BATCH = 1000  # samples drawn at once
 

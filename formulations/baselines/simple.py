@@ -11,11 +11,11 @@ from aircran.arrays import Complexes, Ints
 from aircran.method import CONVERGED
 
 from ..builtin import builtin
-from ..clock import Clock
 from ..kernels.blocks import device_gains, point_at
 from ..kernels.problem import Problem, equal_bits, scale, to_design
 from ..paper.algorithm import Steps, run_back_end
 from ..paper.closed_form import equal_bits_steps
+from ..running.clock import Clock
 
 UNHEARD = 1e-12  # a gain under this share of the best that its device could have is rounding error
 

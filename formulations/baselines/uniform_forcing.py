@@ -12,13 +12,13 @@ from aircran.arrays import Complexes
 from aircran.method import CONVERGED, INTERRUPTED, Count
 
 from ..builtin import builtin
-from ..clock import Clock, Stopwatch
-from ..deadline import OverrunError, by_the_deadline
-from ..interrupts import shielded
 from ..kernels.blocks import mse
 from ..kernels.problem import Point, Problem, equal_bits, scale, to_design
 from ..paper.algorithm import StepError, failure_reason
 from ..paper.cone_solvers import Scs
+from ..running.clock import Clock, Stopwatch
+from ..running.deadline import OverrunError, by_the_deadline
+from ..running.interrupts import shielded
 from .beamforming import Beamforming, beamforming, randomise, refine, relaxation
 from .simple import inverting, strongest_direction
 

@@ -4,10 +4,10 @@ from aircran import Answer, Instance, Limits
 from aircran.method import GAP_REACHED, ITERATION_LIMIT
 
 from ..builtin import builtin
-from ..clock import Clock
 from ..kernels.problem import scale, to_design
+from ..running.clock import Clock
+from ..running.stopping import STALLED, TOO_LARGE
 from ..search.method import quick_search
-from ..stopping import STALLED, TOO_LARGE
 from .proof import prove
 
 

@@ -7,10 +7,10 @@ from functools import partial
 from aircran import Limits, TracePoint
 from aircran.arrays import Ints
 
-from ..clock import Clock
 from ..kernels.blocks import best_transmit
+from ..running.clock import Clock
+from ..running.stopping import gap_to_prove, show_progress
 from ..search.annealing import Search
-from ..stopping import gap_to_prove, show_progress
 from .tree import Tree
 
 FIRST_STEP = 0.2  # of the distance from the pool's bound to the goal

@@ -16,9 +16,9 @@ import numpy as np
 
 from aircran.arrays import Ints
 
-from ..clock import Clock
 from ..kernels.blocks import anchor_device
 from ..kernels.problem import Point, Problem, top_classes
+from ..running.clock import Clock
 from .box import Box, root_box
 from .dive import Incumbent, dive, make_stack
 from .workspace import Model, make_model, make_workspace, table_shape

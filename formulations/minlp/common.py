@@ -14,11 +14,11 @@ import pyomo.environ as pyo
 from aircran import Design, Instance
 from aircran.arrays import Complexes, Floats, Ints
 
-from ..clock import Clock
 from ..kernels.blocks import mse
 from ..kernels.problem import RHO, Point, Problem, from_design, scale, spend_budget, top_classes
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
+from ..running.clock import Clock
 
 NEGLIGIBLE_NOISE = 1e-7  # quantisation noise over thermal noise, at an antenna's top class
 HEADROOM = 1 + 1e-6  # on U, so that the starting design is strictly inside the bounds

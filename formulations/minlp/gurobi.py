@@ -10,7 +10,7 @@ from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiMINLPW
 from aircran import Limits, UnavailableError
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 
-from ..clock import Clock
+from ..running.clock import Clock
 from . import reduced_model
 from .running import Outcome, Solver, as_method, require_time
 

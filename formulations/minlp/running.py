@@ -10,13 +10,13 @@ from aircran import Answer, Design, Instance, Limits, Method, generate
 from aircran.method import GAP_REACHED, INTERRUPTED, TIME_LIMIT
 
 from ..builtin import builtin
-from ..clock import Clock
-from ..deadline import OverrunError, by_the_deadline
+from ..compiled.sharing import share_compilation
 from ..kernels.blocks import best_transmit, point_at
 from ..kernels.problem import Point, Problem, scale, to_design
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
-from ..sharing import share_compilation
+from ..running.clock import Clock
+from ..running.deadline import OverrunError, by_the_deadline
 from .common import receiver_and_bits
 
 Build = Callable[[Instance, Design], Any]  # a Pyomo model, started from a design

@@ -11,8 +11,8 @@ from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 from aircran import Limits, UnavailableError
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 
-from ..clock import Clock, Stopwatch
-from ..interrupts import ctrl_c_is_ignored, in_main_thread
+from ..running.clock import Clock, Stopwatch
+from ..running.interrupts import ctrl_c_is_ignored, in_main_thread
 from . import literal_model, reduced_model
 from .running import Outcome, Solver, as_method, require_time
 

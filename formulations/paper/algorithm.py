@@ -9,10 +9,10 @@ from aircran import Answer, Instance, Limits, TracePoint
 from aircran.arrays import Complexes, Floats, Ints
 from aircran.method import CONVERGED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT, Count
 
-from ..clock import Clock, Stopwatch
 from ..kernels.bits import bit_weights
 from ..kernels.blocks import mse
 from ..kernels.problem import Point, Problem, equal_bits, scale, to_design
+from ..running.clock import Clock, Stopwatch
 
 TOLERANCE = 1e-6  # on the relative decrease of the MSE in one iteration
 ROSE = "the MSE rose"  # after a tie in the rounding, or a solver's inaccurate step

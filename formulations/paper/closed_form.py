@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import partial
 
 from ..builtin import builtin
-from ..clock import Clock
 from ..kernels.bits import BISECTION_TOLERANCE, bisection_rounding, relaxed_bits
 from ..kernels.blocks import best_receiver, best_transmit
 from ..kernels.problem import Problem
+from ..running.clock import Clock
 from .algorithm import Steps, run_back_end
 
 

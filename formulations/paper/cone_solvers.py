@@ -14,8 +14,8 @@ from scipy import sparse
 
 from aircran import UnavailableError
 
-from ..clock import Clock, Stopwatch
-from ..interrupts import ctrl_c_is_ignored
+from ..running.clock import Clock, Stopwatch
+from ..running.interrupts import ctrl_c_is_ignored
 from .algorithm import StepError
 
 

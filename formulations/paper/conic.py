@@ -16,9 +16,9 @@ from aircran.arrays import Complexes, Floats, Ints
 from aircran.method import Count
 
 from ..builtin import builtin
-from ..clock import Clock, Stopwatch
-from ..interrupts import shielded
 from ..kernels.problem import Problem
+from ..running.clock import Clock, Stopwatch
+from ..running.interrupts import shielded
 from .algorithm import Steps, run_back_end
 from .closed_form import closed_form_steps
 from .cone_solvers import Clarabel, ConeSolver, Ecos, Scs

@@ -15,8 +15,8 @@ import numpy as np
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..builtin import builtin
-from ..clock import Clock, Stopwatch
 from ..kernels.problem import MAX_BITS, Problem
+from ..running.clock import Clock, Stopwatch
 from .algorithm import StepError, Steps, run_back_end
 from .closed_form import closed_form_steps
 from .subproblems import relaxation_terms, transmit_terms

@@ -12,12 +12,12 @@ import numpy as np
 
 from aircran import Limits, TracePoint
 
-from ..clock import Clock
 from ..kernels.bits import exact_bits
 from ..kernels.blocks import anchor_device, best_transmit
 from ..kernels.problem import MAX_BITS
+from ..running.clock import Clock
+from ..running.stopping import MEMORY_LIMIT, STALLED, TOO_LARGE, gap_to_prove, show_progress
 from ..search.annealing import Search
-from ..stopping import MEMORY_LIMIT, STALLED, TOO_LARGE, gap_to_prove, show_progress
 from .attempt import Attempt
 from .box import make_layout
 from .certificate import proved_bound, write_certificate

@@ -7,8 +7,8 @@ from aircran import Answer, Instance, Limits, TracePoint
 from aircran.method import GAP_REACHED, ITERATION_LIMIT, TIME_LIMIT
 
 from ..builtin import builtin
-from ..clock import Clock
 from ..kernels.problem import Problem, scale
+from ..running.clock import Clock
 from ..search.method import quick_search
 from .campaign import Campaign
 from .chain.bounds import chain_bound, plain_bound, warm_up_chain

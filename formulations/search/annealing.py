@@ -8,9 +8,9 @@ import numpy as np
 from aircran import TracePoint
 from aircran.arrays import Complexes, Ints
 
-from ..clock import Clock
 from ..kernels.blocks import best_transmit, point_at
 from ..kernels.problem import MAX_BITS, Point, Problem, equal_bits, spend_budget
+from ..running.clock import Clock
 from .polishing import FINE, polish
 from .walker import Walker
 from .workspace import make_network

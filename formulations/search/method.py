@@ -9,10 +9,10 @@ from aircran.method import CONVERGED, ITERATION_LIMIT
 from aircran.progress import progress
 
 from ..builtin import builtin
-from ..clock import Clock
 from ..kernels.problem import Problem, scale, to_design
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
+from ..running.clock import Clock
 from .annealing import EAGER_UP_TO, Search
 
 PAPER_SHARE = 0.25  # of the time, at most, for the paper's scheme

@@ -1,4 +1,4 @@
-"""The judge of every result: the paper's constraints and MSE in physical units.
+"""The judge of every result: its design, its bound and what it states of them.
 
 No method shares this code, and it calls no solver.
 """
@@ -13,10 +13,11 @@ from .arrays import number
 from .certificate.bound import certified_bound
 from .certificate.work import TooMuchWorkError
 from .errors import InputError
+from .feasibility import mean_squared_error, misfits, violations
 from .instance import Instance
 from .solution import Design, Solution, relative_gap
 
-TOLERANCE = 1e-9  # relative, on transmit power and between a bound and an MSE
+TOLERANCE = 1e-9  # relative, between a bound and an MSE
 STATED_MSE_TOLERANCE = 1e-6  # relative, so that a file may round the MSE it states
 
 
@@ -54,19 +55,6 @@ class Verdict:
         if (gap := relative_gap(self.mse, self.lower_bound)) is not None:
             lines.append(f"  gap          {gap:.3%}")
         return "\n".join(lines)
-
-
-def mean_squared_error(instance: Instance, design: Design) -> float:
-    """sum_k |m^H h_k b_k - 1|^2 + m^H (sigma^2 I + Omega) m, as in the paper."""
-    sigma = np.sqrt(instance.noise_power_w)
-    with np.errstate(over="ignore", invalid="ignore"):
-        # Amplitudes are taken over sigma before they are squared, so that no power underflows.
-        heard, m = instance.channel * design.transmit / sigma, design.receive * sigma
-        received = (np.abs(heard) ** 2).sum(axis=1) + 1
-        quantisation = 3 * received * 2.0 ** (-2.0 * design.bits)
-        misalignment = np.abs(m.conj() @ heard - 1) ** 2
-        noise = (1 + quantisation) * np.abs(m) ** 2
-        return float(misalignment.sum() + noise.sum())
 
 
 def check(instance: Instance, solution: Solution | Design, *, work_limit: float = 1.0) -> Verdict:
@@ -114,10 +102,10 @@ def _check_design(instance: Instance, solution: Solution, problems: list[str]) -
         elif solution.mse is not None or solution.status in ("optimal", "feasible"):
             problems.append("an MSE or a status is stated without the design that reaches it")
         return None
-    if misfits := _misfits(instance, design):
-        problems += misfits
+    if wrong_sizes := misfits(instance, design):
+        problems += wrong_sizes
         return None
-    problems += _violations(instance, design)
+    problems += violations(instance, design)
     mse = mean_squared_error(instance, design)
     if not np.isfinite(mse):
         problems.append("the MSE overflows")
@@ -125,34 +113,3 @@ def _check_design(instance: Instance, solution: Solution, problems: list[str]) -
     if solution.mse is not None and not abs(solution.mse - mse) <= STATED_MSE_TOLERANCE * mse:
         problems.append(f"the stated mse {solution.mse:.12g} is not the design's {mse:.12g}")
     return mse
-
-
-def _misfits(instance: Instance, design: Design) -> list[str]:
-    return [
-        f"{field} has {len(values)} entries but the instance has {count} {what}"
-        for field, values, count, what in (
-            ("transmit", design.transmit, instance.device_count, "devices"),
-            ("receive", design.receive, instance.antenna_count, "antennas"),
-            ("bits", design.bits, instance.antenna_count, "antennas"),
-        )
-        if len(values) != count
-    ]
-
-
-def _violations(instance: Instance, design: Design) -> list[str]:
-    with np.errstate(over="ignore"):
-        power_w = np.abs(design.transmit) ** 2
-        share = (np.abs(design.transmit) / np.sqrt(instance.power_w)) ** 2
-    problems = [
-        f"device {k} transmits {power_w[k]:.9g} W, over its power of {instance.power_w[k]:.9g} W"
-        for k in np.flatnonzero(share > 1 + TOLERANCE)
-    ]
-    problems += [
-        f"antenna {n} has {design.bits[n]} bits, under the least of 1"
-        for n in np.flatnonzero(design.bits < 1)
-    ]
-    per_rrh = np.split(design.bits, np.cumsum(instance.antennas)[:-1])
-    for rrh, (bits, budget) in enumerate(zip(per_rrh, instance.bit_budget, strict=True)):
-        if (spent := sum(bits.tolist())) > budget:
-            problems.append(f"RRH {rrh} spends {spent} bits but its fronthaul carries {budget}")
-    return problems

@@ -8,8 +8,8 @@ import pytest
 from aircran import Limits, best_known, load, solve
 from aircran.formulations.bnb.proof import prove
 from aircran.formulations.bnb.tree import Tree
-from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
+from aircran.formulations.running.clock import Clock
 from aircran.formulations.search.annealing import Search
 from support import AWKWARD, brute_force, small, unit_instance
 

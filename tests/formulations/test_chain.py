@@ -9,8 +9,8 @@ import pytest
 
 from aircran import Limits, Solution, check, generate, solve
 from aircran.formulations import auto
-from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
+from aircran.formulations.running.clock import Clock
 from aircran.formulations.sdr.chain.blocks import Box, Effort
 from aircran.formulations.sdr.chain.bounds import chain_bound, plain_bound
 from aircran.formulations.sdr.chain.enumeration import choices, lowered

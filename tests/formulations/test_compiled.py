@@ -15,7 +15,7 @@ PAIR = np.dtype([("count", "i8"), ("value", "c16")])
 KERNELS = """
 import pathlib, time
 from aircran.formulations.compiled import kernel
-from aircran.formulations.sharing import helped_by
+from aircran.formulations.compiled.sharing import helped_by
 
 DONE = pathlib.Path(__file__).with_name("done")
 

@@ -12,11 +12,11 @@ import pytest
 import scs
 
 from aircran import UnavailableError, solve
-from aircran.formulations import deadline
 from aircran.formulations.baselines import uniform_forcing
-from aircran.formulations.clock import Clock
-from aircran.formulations.deadline import by_the_deadline
 from aircran.formulations.minlp import running, scip
+from aircran.formulations.running import deadline
+from aircran.formulations.running.clock import Clock
+from aircran.formulations.running.deadline import by_the_deadline
 from aircran.solving import prepare
 from support import small, wait_until
 

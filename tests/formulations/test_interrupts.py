@@ -11,9 +11,9 @@ import pytest
 import scs
 
 from aircran import UnavailableError, generate, solve
-from aircran.formulations.clock import Clock
-from aircran.formulations.interrupts import shielded
 from aircran.formulations.paper.cone_solvers import Scs
+from aircran.formulations.running.clock import Clock
+from aircran.formulations.running.interrupts import shielded
 from aircran.solving import prepare
 from support import small
 

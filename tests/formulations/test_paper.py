@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from aircran import InputError, generate, solve
-from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.paper.highs import highs_steps
 from aircran.formulations.paper.subproblems import repaired_bits
+from aircran.formulations.running.clock import Clock
 from aircran.solving import prepare
 from support import AWKWARD, full_allocations, small, unit_instance
 

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from aircran import check, generate, solve
-from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
+from aircran.formulations.running.clock import Clock
 from aircran.formulations.sdr.chain.bounds import plain_bound
 from support import small
 

@@ -10,8 +10,8 @@ import pytest
 import aircran.progress
 from aircran import Limits, best_known, check, generate, load, solve
 from aircran.certificate.tree.leaves import POWER_MARGIN
-from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
+from aircran.formulations.running.clock import Clock
 from aircran.formulations.sdr.attempt import Attempt
 from aircran.formulations.sdr.box import make_layout, root_box
 from aircran.formulations.sdr.campaign import Campaign

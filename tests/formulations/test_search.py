@@ -3,8 +3,8 @@ import pytest
 from scipy.optimize import approx_fprime, minimize
 
 from aircran import best_known, generate, load, solve
-from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import equal_bits, scale
+from aircran.formulations.running.clock import Clock
 from aircran.formulations.search.bit_moves import move_bits
 from aircran.formulations.search.by_transmit import log_mse_of_transmit
 from aircran.formulations.search.method import start_search

@@ -25,8 +25,8 @@ from aircran import (
 from aircran.certificate.allocations import Choices, under_every_allocation
 from aircran.certificate.work import Work
 from aircran.cli.main import main
-from aircran.formulations.clock import Clock
 from aircran.formulations.kernels.problem import scale
+from aircran.formulations.running.clock import Clock
 from aircran.formulations.sdr.chain.bounds import plain_bound
 from aircran.io.native import save
 from support import unit_instance

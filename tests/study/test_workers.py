@@ -28,7 +28,7 @@ def f(instance, limits):
 """
 KERNELS = """
 import numba
-from aircran.formulations.sharing import share_compilation
+from aircran.formulations.compiled.sharing import share_compilation
 
 @numba.njit(cache=True)
 def inner(x):

@@ -10,8 +10,8 @@ from scipy.linalg import solve_triangular
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ...clock import Clock
 from ...kernels.problem import MAX_BITS, RHO, Problem
+from ...running.clock import Clock
 from .digits import rounded
 from .enumeration import choices
 from .newton import hermitian

@@ -10,9 +10,9 @@ from scipy.linalg import LinAlgError
 
 from aircran import Limits, TracePoint, generate
 
-from ...clock import Clock
 from ...kernels.problem import MAX_BITS, RHO, Problem, scale
-from ...stopping import gap_to_prove, show_progress
+from ...running.clock import Clock
+from ...running.stopping import gap_to_prove, show_progress
 from .certificate import proved_bound, write_certificate
 from .enumeration import MAX_BLOCK
 from .growing import NEAR_ENOUGH, Ambition, Chain

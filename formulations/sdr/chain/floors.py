@@ -11,7 +11,7 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ...clock import Clock
+from ...running.clock import Clock
 from .digits import SLACK, rounded_down
 from .plain import centre, filled, inner_point
 from .value import device_values, worth

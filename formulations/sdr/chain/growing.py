@@ -16,8 +16,8 @@ import numpy as np
 
 from aircran import TracePoint
 
-from ...clock import Clock
 from ...kernels.problem import Problem, closeness
+from ...running.clock import Clock
 from .blocks import Box, Effort
 from .stages import Stage, antennas_of, next_stage, raise_floors
 

@@ -16,7 +16,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from aircran.arrays import Complexes, Floats
 
-from ...clock import Clock
+from ...running.clock import Clock
 from .barrier import multiplier_terms
 from .pool import WEIGHT, Pool
 

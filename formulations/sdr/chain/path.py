@@ -8,7 +8,7 @@ from scipy.linalg import LinAlgError
 
 from aircran.arrays import Complexes, Floats
 
-from ...clock import Clock
+from ...running.clock import Clock
 from .barrier import merit, slack_factor, step_length
 from .newton import newton_step, slices
 from .pool import Pool

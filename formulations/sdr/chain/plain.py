@@ -5,7 +5,7 @@ from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve, eigvalsh, sol
 
 from aircran.arrays import Complexes, Floats
 
-from ...clock import Clock
+from ...running.clock import Clock
 from .barrier import LARGEST, merit, multiplier_terms, slack_factor, step_length
 from .value import worth
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from aircran.arrays import Floats, Ints
 
-from ...clock import Clock
 from ...kernels.problem import MAX_BITS, Problem
+from ...running.clock import Clock
 from .blocks import Block, Box, Effort, fit_blocks, rrh_rows, whitened
 from .digits import SLACK, rounded_down
 from .floors import Deduction, deduce_floors

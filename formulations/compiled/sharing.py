@@ -17,7 +17,7 @@ from numba.core.dispatcher import Dispatcher
 PATIENCE_SECONDS = 300  # with a process that was suspended while it compiled, say
 
 
-def share_compilation(package: str = __package__) -> None:
+def share_compilation(package: str = __package__.rpartition(".")[0]) -> None:
     """Let each kernel imported so far wait for a process that is compiling it, and load that.
 
     Each kernel has a lock of its own, so different ones still compile side by side.
