@@ -6,7 +6,7 @@ from aircran.method import GAP_REACHED, ITERATION_LIMIT
 from ..builtin import builtin
 from ..kernels.problem import scale, to_design
 from ..running.clock import Clock
-from ..running.stopping import STALLED, TOO_LARGE
+from ..running.stopping import PRECISION_LIMIT, TOO_LARGE
 from ..search.method import quick_search
 from .proof import prove
 
@@ -20,7 +20,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     elif nodes == limits.iterations:
         stop = ITERATION_LIMIT
     else:
-        stop = clock.reason() if clock.expired() else STALLED if nodes else TOO_LARGE
+        stop = clock.reason() if clock.expired() else PRECISION_LIMIT if nodes else TOO_LARGE
     return Answer(to_design(instance, search.best), bound, nodes=nodes, stop=stop, trace=trace)
 
 

@@ -1,10 +1,12 @@
-"""When the trees stop, and what they tell the user: how a run stands, and why it ended."""
+"""What the exact methods tell the user: how a run stands, and why it ended."""
 
 from aircran.progress import progress
 
-STALLED = "limit of precision"
+PRECISION_LIMIT = "limit of precision"
 TOO_LARGE = "too large for a tree"
 MEMORY_LIMIT = "memory limit"
+NO_TIME = "too little time for a higher bound"
+NO_GAIN = "the bound has stopped rising"
 
 
 def gap_to_prove(requested: float, least: float) -> float:

@@ -1,0 +1,50 @@
+"""The `sdr` method."""
+
+import math
+from functools import partial
+
+from aircran import Answer, Instance, Limits
+
+from ..builtin import builtin
+from ..kernels.problem import scale
+from ..running.clock import Clock
+from ..search.method import quick_search
+from .chain.prover import warm_up_chain
+from .plan import Bounding, is_large
+from .tree.warming import compile_solver
+
+# The tree's work that counts as one iteration: so much for each entry of the channel, at most.
+WORK_PER_ENTRY, MOST_WORK = 14.0, 5000.0
+SEARCH_PER_WORK = 0.02  # iterations; under a limit on work, it gives the search a tenth of the time
+FIRST_SHARE, SETTLING_SHARE = 0.2, 0.1  # of the time, at most, for the design that sets the targets
+
+
+def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
+    problem = scale(instance)
+    search = quick_search(problem, limits.seed, clock.share(FIRST_SHARE))
+    bounding, work = (
+        Bounding(search, limits, clock),
+        min(WORK_PER_ENTRY * problem.g.size, MOST_WORK),
+    )
+    if not is_large(problem):
+        affordable = SEARCH_PER_WORK * work * (limits.iterations or math.inf)
+        settling = math.ceil(min(search.settled_after, affordable))
+        clock.share(SETTLING_SHARE).watch(partial(search.run, settling))
+    iterations = bounding.prove(clock, work)
+    return Answer(
+        lower_bound=bounding.bound,
+        certificate=bounding.certificate(),
+        iterations=iterations,
+        nodes=bounding.nodes or None,
+        stop=bounding.stop(clock),
+        trace=bounding.trace,
+    )
+
+
+SDR = builtin(
+    _run,
+    "semidefinite bounds in a tree, with a certificate that `check` verifies",
+    warm_up_with=1,
+    compile_aside=compile_solver,
+    also_warm=warm_up_chain,
+)
