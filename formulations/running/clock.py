@@ -1,11 +1,10 @@
 """The time that a method has left, and how it learns that it must stop."""
 
-import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from contextvars import copy_context
 from typing import TypeVar
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from aircran.arrays import Ints
 from aircran.method import INTERRUPTED, TIME_LIMIT
+from aircran.signals import catching_ctrl_c
 
 Result = TypeVar("Result")
 
@@ -53,24 +53,9 @@ class Clock:
         part._start, part._interrupted = self._start, self._interrupted
         return part
 
-    @contextmanager
-    def catching_interrupts(self) -> Iterator[None]:
+    def catching_interrupts(self) -> AbstractContextManager[None]:
         """Let a first Ctrl-C expire the clock, so that the method returns what it has."""
-        usual = signal.default_int_handler
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        if not in_main_thread or signal.getsignal(signal.SIGINT) is not usual:
-            yield
-            return
-
-        def interrupt(*_: object) -> None:
-            self._interrupted.set()
-            signal.signal(signal.SIGINT, usual)
-
-        signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, usual)
+        return catching_ctrl_c(self.interrupt)
 
     def watch(
         self, *tasks: Callable[[Ints], Result], meanwhile: Callable[[], None] = lambda: None

@@ -5,7 +5,6 @@ No method shares this code, and it calls no solver.
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -15,9 +14,9 @@ from .certificate.work import TooMuchWorkError
 from .errors import InputError
 from .feasibility import mean_squared_error, misfits, violations
 from .instance import Instance
-from .solution import Design, Solution, relative_gap
+from .solution import TOLERANCE as TOLERANCE
+from .solution import WORTH_IN_WORDS, Design, Solution, Worth, gap_in_words, relative_gap, worth
 
-TOLERANCE = 1e-9  # relative, between a bound and an MSE
 STATED_MSE_TOLERANCE = 1e-6  # relative, so that a file may round the MSE it states
 
 
@@ -26,12 +25,12 @@ class Verdict:
     """What the checker found. `mse` is None without a design that fits the instance.
 
     `bound` says what the stated lower bound is worth: "verified" by its certificate, only
-    "claimed", or "refuted" by the design itself. `certified` is what the certificate proves.
+    "claimed", or "refuted" by a design. `certified` is what the certificate proves.
     """
 
     mse: float | None
     lower_bound: float | None
-    bound: Literal["none", "verified", "claimed", "refuted"]
+    bound: Worth
     certified: float | None
     problems: tuple[str, ...]
 
@@ -46,23 +45,16 @@ class Verdict:
             feasible = " (the design is feasible)" if self.ok else ""
             lines.append(f"  MSE          {self.mse:.12g}{feasible}")
         if self.lower_bound is not None:
-            worth = {"verified": "verified by its certificate", "claimed": "only claimed"}
-            lines.append(
-                f"  lower bound  {self.lower_bound:.12g} ({worth.get(self.bound, self.bound)})"
-            )
+            lines.append(f"  lower bound  {self.lower_bound:.12g} ({WORTH_IN_WORDS[self.bound]})")
         if self.certified is not None and self.bound != "verified":
             lines.append(f"  certificate  proves {self.certified:.12g}")
-        if (gap := relative_gap(self.mse, self.lower_bound)) is not None:
-            lines.append(f"  gap          {gap:.3%}")
+        if gap := gap_in_words(relative_gap(self.mse, self.lower_bound), self.bound):
+            lines += [f"  gap          {gap}"] * self.ok
         return "\n".join(lines)
 
 
 def check(instance: Instance, solution: Solution | Design, *, work_limit: float = 1.0) -> Verdict:
-    """Recompute feasibility, the MSE and any certificate, and compare them with what is stated.
-
-    A certificate that asks for more than `work_limit` times the default limit on work, which is
-    some minutes, is refused.
-    """
+    """The verdict on the solution alone. `aircran.check` also consults the library."""
     if work_limit != math.inf and number("the work limit", work_limit) <= 0:
         raise InputError(f"the work limit is {work_limit:g}; give a positive multiple")
     if isinstance(solution, Design):
@@ -80,18 +72,23 @@ def check(instance: Instance, solution: Solution | Design, *, work_limit: float 
         except InputError as error:
             problems.append(f"the certificate is invalid: {error}")
 
-    if mse is not None and certified is not None and certified > mse * (1 + TOLERANCE):
+    if mse is not None and certified is not None and refutes(instance, mse, certified):
         problems.append(f"the certificate proves {certified:.12g}, above the design's MSE")
         certified = None
 
     stated = solution.lower_bound
-    if stated is None:
-        return Verdict(mse, None, "none", certified, tuple(problems))
-    if mse is not None and not stated <= mse * (1 + TOLERANCE):
+    bound = worth(stated, certified)
+    if mse is not None and stated is not None and refutes(instance, mse, stated):
         problems.append(f"the lower bound {stated:.12g} is above the design's MSE {mse:.12g}")
-        return Verdict(mse, stated, "refuted", certified, tuple(problems))
-    verified = certified is not None and stated <= certified * (1 + TOLERANCE)
-    return Verdict(mse, stated, "verified" if verified else "claimed", certified, tuple(problems))
+        bound = "refuted"
+    if mse and solution.status == "optimal" and (stated is None or stated <= 0):
+        problems.append("the status is optimal, but no positive lower bound supports it")
+    return Verdict(mse, stated, bound, certified, tuple(problems))
+
+
+def refutes(instance: Instance, mse: float, bound: float) -> bool:
+    """Whether the MSE of a checked design shows a lower bound to be false."""
+    return not bound <= mse * (1 + TOLERANCE)
 
 
 def _check_design(instance: Instance, solution: Solution, problems: list[str]) -> float | None:

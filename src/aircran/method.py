@@ -8,10 +8,10 @@ from typing import Annotated, Any
 from .arrays import number, whole
 from .errors import InputError
 from .instance import Instance
-from .solution import Design, TracePoint
+from .solution import CLOSED_GAP, Design, TracePoint
 
 DEFAULT_TIME_LIMIT = 10.0
-DEFAULT_GAP = 1e-4
+DEFAULT_GAP = CLOSED_GAP
 
 # Why a method stopped. Others may give reasons of their own.
 CONVERGED = "converged"

@@ -8,6 +8,17 @@ from .arrays import Complexes, Ints, complexes, ints
 from .markup import one_line
 
 Status = Literal["optimal", "feasible", "bound", "unknown", "unavailable", "error"]
+Worth = Literal["none", "verified", "claimed", "refuted"]  # of a stated lower bound
+Standing = Literal["proved", "solved", "open"]
+
+TOLERANCE = 1e-9  # relative, between a bound and an MSE or another bound
+CLOSED_GAP = 1e-4  # within which a design is proved or solved, whatever gap a run was asked for
+WORTH_IN_WORDS = {
+    "none": "",
+    "verified": "verified by its certificate",
+    "claimed": "only claimed",
+    "refuted": "refuted",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +53,8 @@ class Solution:
     """A method's answer.
 
     `seconds` includes `build_seconds`, the time spent building a model, and `solver_seconds`, the
-    time that an outside solver reports for its own work.
+    time that an outside solver reports for its own work. `certified` is what the checker found the
+    certificate to prove. It is never read from a solution file.
     """
 
     instance: str
@@ -62,6 +74,12 @@ class Solution:
     trace: tuple[TracePoint, ...] = ()
     solver_seconds: float | None = None
     traceback: str | None = None  # of the exception that a method raised
+    certified: float | None = None
+
+    @property
+    def bound(self) -> Worth:
+        """Whether the lower bound is "verified" by its certificate, only "claimed", or "none"."""
+        return worth(self.lower_bound, self.certified)
 
     @property
     def gap(self) -> float | None:
@@ -71,8 +89,8 @@ class Solution:
     def __repr__(self) -> str:
         rows = (
             ("MSE", self.mse, "{:.6g}"),
-            ("lower bound", self.lower_bound, "{:.6g}"),
-            ("gap", self.gap, "{:.3%} (the design is at most this far from optimal)"),
+            ("lower bound", self.lower_bound, f"{{:.6g}} ({WORTH_IN_WORDS[self.bound]})"),
+            ("gap", gap_in_words(self.gap, self.bound), "{}"),
             ("seconds", self.seconds, "{:.3g}"),
             ("iterations", self.iterations, "{:,}"),
             ("nodes", self.nodes, "{:,}"),
@@ -84,6 +102,32 @@ class Solution:
         return "\n".join(map(one_line, lines))
 
 
+def worth(lower_bound: float | None, certified: float | None) -> Worth:
+    if lower_bound is None:
+        return "none"
+    verified = certified is not None and lower_bound <= certified * (1 + TOLERANCE)
+    return "verified" if verified else "claimed"
+
+
+def standing(gap: float | None, bound: Worth) -> Standing:
+    """A closed gap is a proof only if its bound is verified."""
+    if gap is None or not gap <= CLOSED_GAP or bound == "refuted":
+        return "open"
+    return "proved" if bound == "verified" else "solved"
+
+
+def gap_in_words(gap: float | None, bound: Worth) -> str | None:
+    if gap is None or bound == "refuted":
+        return None
+    meaning = {
+        ("verified", "proved"): "the design is proved optimal",
+        ("verified", "open"): "the design is at most this far from optimal",
+        ("claimed", "solved"): "solved, if the claim holds",
+        ("claimed", "open"): "if the claim holds",
+    }
+    return f"{gap:z.3%} ({meaning[bound, standing(gap, bound)]})"
+
+
 def relative_gap(mse: float | None, lower_bound: float | None) -> float | None:
     """The share of an MSE that its lower bound leaves unproved."""
     if not mse or lower_bound is None:
@@ -92,6 +136,6 @@ def relative_gap(mse: float | None, lower_bound: float | None) -> float | None:
 
 
 def within_gap(mse: float | None, lower_bound: float | None, wanted: float) -> bool:
-    """Whether a bound proves an MSE optimal, to the wanted gap."""
+    """Whether a bound, verified or not, is within the wanted gap of an MSE."""
     gap = relative_gap(mse, lower_bound)
     return gap is not None and gap <= wanted

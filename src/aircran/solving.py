@@ -8,10 +8,10 @@ from functools import cache
 from typing import Literal
 
 from .arrays import number, whole
-from .checker import TOLERANCE, check
+from .checker import check
 from .errors import InputError, UnavailableError
 from .instance import Instance
-from .library.lookup import known_design
+from .library.checking import against_the_library
 from .method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Answer, Limits, Method
 from .registry import MethodLike, MethodSpec, as_method, load_method, name_of
 from .solution import Design, Solution, Status, TracePoint, within_gap
@@ -38,8 +38,12 @@ def solve(
     """
     if not isinstance(instance, Instance):
         raise InputError("solve takes an Instance; for a file or a name, use solve(load(...))")
-    solution = run_method(instance, method, make_limits(time_limit, gap, seed, iterations, threads))
-    # Only a study keeps a refuted bound, for its report to show the contradiction.
+    limits = make_limits(time_limit, gap, seed, iterations, threads)
+    return without_false_bound(run_method(instance, method, limits))
+
+
+def without_false_bound(solution: Solution) -> Solution:
+    """Only a study keeps a refuted bound, for its report to show the contradiction."""
     return replace(solution, lower_bound=None) if solution.status == "error" else solution
 
 
@@ -133,22 +137,10 @@ def judge(
         return replace(
             solution, status="error", lower_bound=None, certificate=None, message=message
         )
-    if refutation := _refuted_by_library(solution):
-        return replace(solution, status="error", certificate=None, message=refutation)
-    return replace(solution, mse=verdict.mse, status=_status(verdict.mse, bound, gap))
-
-
-def _refuted_by_library(solution: Solution) -> str | None:
-    bound = solution.lower_bound
-    if bound is None or (known := known_design(solution.instance_hash)) is None:
-        return None
-    name, mse = known
-    if bound <= mse * (1 + TOLERANCE):
-        return None
-    return (
-        f"the lower bound {bound:.12g} is false: it is above the library's design for {name}, "
-        f"whose MSE is {mse:.12g}"
-    )
+    if refutation := against_the_library(instance, verdict).problems:
+        return replace(solution, status="error", certificate=None, message=refutation[0])
+    status = _status(verdict.mse, bound, gap)
+    return replace(solution, mse=verdict.mse, status=status, certified=verdict.certified)
 
 
 def _status(mse: float | None, bound: float | None, wanted: float) -> Status:

@@ -1,22 +1,36 @@
-"""Solve instances with one method, and check each answer."""
+"""Solve instances with one method, and check each answer.
+
+Ctrl-C, SIGTERM or SIGHUP ends a run early, with the best that it has. A long run also writes that
+to --out about once a minute.
+"""
 
 import argparse
+import math
 import os
 import sys
-from dataclasses import asdict
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
+from threading import Event
 
 from ...errors import InputError
 from ...instance import Instance
 from ...io.native import save
 from ...io.native.documents import solution_document
-from ...io.writing import file_stem, to_json
+from ...io.writing import file_stem, is_stream, require_writable, to_json
 from ...library.catalog import load
-from ...method import INTERRUPTED
-from ...progress import showing_progress
-from ...solving import solve
+from ...method import INTERRUPTED, Answer, Limits
+from ...progress import keeping_checkpoints, showing_progress
+from ...registry import name_of
+from ...signals import catching_ctrl_c, ending_as_ctrl_c
+from ...solution import Design, Solution
+from ...solving import Stage, judge, run_method, without_false_bound
 from ...streams import printing_to_stderr
 from ..options import METHOD_HELP, add_limits, limits_from
+
+FAILED = ("error", "unavailable")
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -37,20 +51,60 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     limits = limits_from(args)
     instances = [load(source) for source in args.instances]
-    targets = _targets(args.out, instances, args.instances) if args.out else None
-    failed = False
-    for index, instance in enumerate(instances):
-        with printing_to_stderr(), showing_progress():  # what a method prints is not a result
-            solution = solve(instance, args.method, **asdict(limits))
-        print(solution.traceback or "", end="", file=sys.stderr, flush=True)
-        print(to_json(solution_document(solution)) if args.json else solution, flush=True)
-        if solution.status in ("error", "unavailable"):
-            failed = True  # and nothing is saved, so that an earlier solution is not lost
-        elif targets:
-            save(solution, targets[index])
-        if solution.stop == INTERRUPTED and index + 1 < len(instances):
-            raise KeyboardInterrupt
+    targets = _targets(args.out, instances, args.instances) if args.out else [None] * len(instances)
+    failed, stopped = False, Event()
+    with ending_as_ctrl_c():
+        for instance, target in zip(instances, targets, strict=True):
+            if stopped.is_set():
+                raise KeyboardInterrupt
+            solution = _solve(instance, args.method, limits, target, stopped)
+            failed |= solution.status in FAILED
+            print(solution.traceback or "", end="", file=sys.stderr, flush=True)
+            print(_as_json(solution) if args.json else solution, flush=True)
     return int(failed)
+
+
+def _as_json(solution: Solution) -> str:
+    return to_json(solution_document(solution) | {"bound": solution.bound})
+
+
+def _solve(
+    instance: Instance, method: str, limits: Limits, target: Path | None, stopped: Event
+) -> Solution:
+    """It saves before anything is printed, since Ctrl-C also ends the reader of a pipe."""
+    file = target if target and not is_stream(target) else None
+    with ExitStack() as until_saved:
+
+        def entering(stage: Stage) -> None:
+            if stage == "run" and file:
+                keep = _keeper(instance, method, limits, file)
+                until_saved.enter_context(keeping_checkpoints(keep, limits.time_limit))
+            if stage == "check":
+                until_saved.enter_context(catching_ctrl_c(stopped.set))
+
+        with printing_to_stderr(), showing_progress():  # what a method prints is not a result
+            solution = without_false_bound(run_method(instance, method, limits, entering))
+        if target and solution.status not in FAILED:  # so that an earlier solution is not lost
+            save(solution, target)
+    if solution.stop == INTERRUPTED:
+        stopped.set()
+    return solution
+
+
+def _keeper(
+    instance: Instance, method: str, limits: Limits, target: Path
+) -> Callable[[Answer | Design], None]:
+    start = time.perf_counter()
+
+    def keep(answer: Answer | Design) -> None:
+        seconds = time.perf_counter() - start
+        found = judge(instance, name_of(method), answer, seconds, limits.gap, work_limit=math.inf)
+        if found.status == "error":
+            raise InputError(found.message)
+        if found.status != "unknown":
+            save(replace(found, stop="checkpoint"), target)
+
+    return keep
 
 
 def _targets(out: str, instances: list[Instance], sources: list[str]) -> list[Path]:
@@ -64,4 +118,6 @@ def _targets(out: str, instances: list[Instance], sources: list[str]) -> list[Pa
         raise InputError(f"{out}: two instances share a name, and so a solution file; rename one")
     if {os.path.realpath(t) for t in targets} & {os.path.realpath(s) for s in sources}:
         raise InputError(f"{out}: the solution would overwrite an instance; give another --out")
+    for target in targets:
+        require_writable(target)
     return targets
