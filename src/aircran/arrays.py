@@ -1,6 +1,7 @@
 """Array types, and the conversion of outside values into checked, read-only arrays."""
 
 import math
+from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
@@ -12,8 +13,13 @@ from .errors import InputError
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
 
-_SHAPES = {1: "a list of numbers", 2: "a list of equally long rows of numbers"}
+_SHAPES = {
+    1: "a list of numbers",
+    2: "a list of equally long rows of numbers",
+    None: "a number, a list of numbers, or equally long rows of numbers",
+}
 
 
 def number(field: str, value: object) -> float:
@@ -36,9 +42,17 @@ def whole(field: str, value: object, least: int) -> int:
     return int(value)  # type: ignore[call-overload, no-any-return]
 
 
-def floats(field: str, values: object, ndim: int = 1) -> Floats:
-    """A read-only copy of finite real numbers."""
+def floats(field: str, values: object, ndim: int | None = 1) -> Floats:
+    """A read-only copy of finite real numbers, in any number of dimensions if `ndim` is None."""
     return _finite(field, values, ndim, np.float64)
+
+
+def capacities(field: str, values: object) -> Floats:
+    """A read-only list of real numbers, where infinity stands for no limit."""
+    array = _array(field, values, 1, np.float64)
+    for i in np.flatnonzero(~(array > -np.inf))[:1]:
+        raise InputError(f"{field}[{i}] is {array[i]}; give a number, or inf for no limit")
+    return array
 
 
 def complexes(field: str, values: object, ndim: int = 1) -> Complexes:
@@ -66,15 +80,25 @@ def complex_from(real: NDArray[Any], imag: NDArray[Any]) -> Complexes:
     return values
 
 
-def one_each(name: str, value: object, count: int, what: str) -> Floats:
+def one_each(
+    name: str, value: object, count: int, what: str, read: Callable[[str, object], Floats] = floats
+) -> Floats:
     """`count` numbers from one for all, or from one per `what`."""
-    values = floats(name, value)
+    values = read(name, value)
     if len(values) not in (1, count):
         raise InputError(f"{name} has {len(values)} entries; give one, or {count}: one per {what}")
     return np.resize(values, count)
 
 
-def _finite(field: str, values: object, ndim: int, dtype: type[np.generic]) -> NDArray[Any]:
+def _finite(field: str, values: object, ndim: int | None, dtype: type[np.generic]) -> NDArray[Any]:
+    array = _array(field, values, ndim, dtype)
+    if not np.isfinite(array).all():
+        place = "".join(f"[{i}]" for i in np.argwhere(~np.isfinite(array))[0])
+        raise InputError(f"{field}{place} is NaN, null or infinite; give a finite number")
+    return array
+
+
+def _array(field: str, values: object, ndim: int | None, dtype: type[np.generic]) -> NDArray[Any]:
     wrong_shape = InputError(f"{field} must be {_SHAPES[ndim]}")
     try:
         array = np.array(values, ndmin=1)  # MATLAB writes a list of one as a bare number
@@ -82,11 +106,9 @@ def _finite(field: str, values: object, ndim: int, dtype: type[np.generic]) -> N
             array = array.astype(np.float64)  # null is how most writers spell NaN
     except (ValueError, TypeError, OverflowError, RuntimeError):
         raise wrong_shape from None
-    if array.ndim != ndim or array.dtype.kind not in ("iufc" if dtype is np.complex128 else "iuf"):
+    kinds = "iufc" if dtype is np.complex128 else "iuf"
+    if ndim not in (None, array.ndim) or array.dtype.kind not in kinds:
         raise wrong_shape
     array = np.ascontiguousarray(array, dtype=dtype)
-    if not np.isfinite(array).all():
-        place = "".join(f"[{i}]" for i in np.argwhere(~np.isfinite(array))[0])
-        raise InputError(f"{field}{place} is NaN, null or infinite; give a finite number")
     array.flags.writeable = False
     return array

@@ -73,7 +73,7 @@ def edited(**changes):
         (edited(channel={"real": [[1], [1, 2]], "imag": []}), ["channel.real", "equally long"]),
         (edited(channel=[[1]]), ["channel must have the form"]),
         (edited(channel=None), ["channel is missing"]),
-        (edited(version=2), ["version is 2", "upgrade"]),
+        (edited(version=3), ["version is 3", "upgrade"]),
         (edited(format="aircran-solution"), ["format"]),
         (edited(meta=json.loads('{"a":' * 99 + "1" + "}" * 99)), ["meta is nested"]),
         (edited()[:300], ["truncated"]),

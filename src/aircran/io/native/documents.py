@@ -1,5 +1,6 @@
 """The instance and solution formats: to and from plain JSON values."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
@@ -8,11 +9,12 @@ import numpy as np
 from ...arrays import Complexes, complex_from, floats, number, whole
 from ...errors import InputError
 from ...instance import Instance
+from ...instance.variants import KEYS as VARIANT_KEYS
 from ...solution import Design, Solution, Status, TracePoint
 
 INSTANCE_FORMAT = "aircran-instance"
 SOLUTION_FORMAT = "aircran-solution"
-VERSION = 1
+VERSION = 2  # the newest. A file has the oldest version that can hold what it says.
 MAX_TRACE_POINTS = 200
 MAX_NESTING = 32
 
@@ -24,36 +26,51 @@ SOLUTION_TEXTS = ("stop", "message", "traceback", "instance_hash")
 def instance_document(instance: Instance) -> dict[str, Any]:
     return {
         "format": INSTANCE_FORMAT,
-        "version": VERSION,
+        "version": 2 if instance.variants else 1,
         "name": instance.name,
         "bandwidth_hz": instance.bandwidth_hz,
         "noise_power_w": instance.noise_power_w,
         "power_w": instance.power_w.tolist(),
         "antennas": instance.antennas.tolist(),
-        "fronthaul_bps": instance.fronthaul_bps.tolist(),
+        "fronthaul_bps": [None if math.isinf(x) else x for x in instance.fronthaul_bps.tolist()],
         "channel": _parts(instance.channel),
+        **{
+            key: np.asarray(getattr(instance, key)).tolist()
+            for key in VARIANT_KEYS
+            if key in instance.variants
+        },
         "meta": dict(instance.meta),
     }
 
 
 def instance_from(document: Any, default_name: str = "instance") -> Instance:
-    _require_format(document, INSTANCE_FORMAT)
+    version = _require_format(document, INSTANCE_FORMAT)
     keys = ("bandwidth_hz", "noise_power_w", "power_w", "antennas", "fronthaul_bps")
     fields = {key: _required(document, key) for key in keys}
+    if isinstance(fronthaul := fields["fronthaul_bps"], list):
+        fields["fronthaul_bps"] = [math.inf if x is None else x for x in fronthaul]
+    fields |= {key: document[key] for key in VARIANT_KEYS if document.get(key) not in (None, [])}
     channel = _complex(document, "channel", ndim=2)
-    return Instance(
+    instance = Instance(
         name=document.get("name", default_name),
         channel=channel,
         meta=_object(document, "meta") or {},
         **fields,
     )
+    if version == 1 and instance.variants:
+        key, words = next(iter(instance.variants.items()))
+        raise InputError(
+            f"{key} asks for {words}, which version 1 does not have; set version to 2 if that is "
+            "meant, so that no older release misreads the file"
+        )
+    return instance
 
 
 def solution_document(solution: Solution) -> dict[str, Any]:
     design = solution.design
     document: dict[str, Any] = {
         "format": SOLUTION_FORMAT,
-        "version": VERSION,
+        "version": 1,
         "instance": solution.instance,
         "method": solution.method,
         "status": solution.status,
@@ -86,7 +103,7 @@ def solution_from(document: Any) -> Solution:
     design = None
     if given.keys() & {"transmit", "receive", "bits"}:
         transmit, receive = _complex(given, "transmit"), _complex(given, "receive")
-        design = Design(transmit, receive, _required(given, "bits"))
+        design = Design(transmit, receive, given.get("bits", np.zeros(len(receive))))
     status = given.get("status", "feasible" if design else "bound")
     if status not in get_args(Status):
         raise InputError(f"status is {status!r:.40}; use one of {', '.join(get_args(Status))}")
@@ -103,7 +120,8 @@ def solution_from(document: Any) -> Solution:
     )
 
 
-def _require_format(document: Any, wanted: str) -> None:
+def _require_format(document: Any, wanted: str) -> int:
+    """The version of a document, if it has the wanted format."""
     if not isinstance(document, dict):
         raise InputError(f'not a JSON object; it should begin {{"format": "{wanted}", ...')
     found = _required(document, "format")
@@ -115,6 +133,7 @@ def _require_format(document: Any, wanted: str) -> None:
             f"version is {version}, newer than the {VERSION} that this release reads; "
             "upgrade aircran"
         )
+    return version
 
 
 def _required(document: Mapping[str, Any], key: str) -> Any:

@@ -1,16 +1,23 @@
-"""One problem to solve, in physical units."""
+"""One problem to solve, in physical units.
+
+- `variants` and `quantisers`: the keys that take it beyond the paper's problem.
+- `hearing`: whether exact alignment is feasible.
+"""
 
 import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .arrays import Complexes, Floats, Ints, complexes, floats, ints, number
-from .errors import InputError
-from .units import decibels
+from ..arrays import Bools, Complexes, Floats, Ints, capacities, complexes, floats, ints, number
+from ..errors import InputError
+from ..units import decibels
+from . import hearing, quantisers
+from .variants import as_alignment, as_channel_error, as_min_bits, as_targets
 
 MAX_DEVICES = 1000
 MAX_ANTENNAS = 2048
@@ -22,7 +29,13 @@ class Instance:
     """Devices, RRHs and the channel between them. Lists are accepted for the arrays.
 
     `channel` has a row per antenna, ordered RRH by RRH, and a column per device. `power_w` has an
-    entry per device, `antennas` and `fronthaul_bps` one per RRH.
+    entry per device, `antennas` and `fronthaul_bps` one per RRH. A fronthaul of `math.inf` has no
+    quantiser.
+
+    The fields after `meta` default to the paper's problem. `targets` weighs each device's symbol in
+    the sum, and may be "mean". `alignment` is "free" or "exact". `channel_error` is the variance of
+    the true gains around `channel`. Both arrays are filled out from one number, or from one per
+    device. `min_bits` 0 lets antennas be off. `quantiser` is "paper", "lloyd-max" or a list of rho.
     """
 
     name: str
@@ -33,6 +46,11 @@ class Instance:
     fronthaul_bps: Floats
     channel: Complexes
     meta: Mapping[str, Any] = field(default_factory=dict)
+    targets: Floats = field(default=cast("Floats", 1.0))
+    alignment: str = "free"
+    channel_error: Floats = field(default=cast("Floats", 0.0))
+    min_bits: int = 1
+    quantiser: quantisers.Quantiser = "paper"
 
     def __post_init__(self) -> None:
         for name, convert in (
@@ -40,14 +58,23 @@ class Instance:
             ("noise_power_w", number),
             ("power_w", floats),
             ("antennas", ints),
-            ("fronthaul_bps", floats),
+            ("fronthaul_bps", capacities),
+            ("alignment", lambda _, value: as_alignment(value)),
+            ("min_bits", lambda _, value: as_min_bits(value)),
+            ("quantiser", lambda _, value: quantisers.as_quantiser(value)),
         ):
             object.__setattr__(self, name, convert(name, getattr(self, name)))
         object.__setattr__(self, "channel", complexes("channel", self.channel, ndim=2))
         _require_labels(self)
         _require_shapes(self)
+        antennas, devices = self.channel.shape
+        object.__setattr__(self, "targets", as_targets(self.targets, devices))
+        error = as_channel_error(self.channel_error, antennas, devices)
+        object.__setattr__(self, "channel_error", error)
         _require_units(self)
         _require_fronthaul(self)
+        if self.alignment == "exact":
+            listeners(self)
 
     @property
     def device_count(self) -> int:
@@ -59,11 +86,45 @@ class Instance:
 
     @property
     def bit_budget(self) -> Ints:
-        """Bits that each RRH may spend on its antennas: floor(fronthaul / (2 bandwidth))."""
+        """Bits that each RRH may spend on its antennas: floor(fronthaul / (2 bandwidth)).
+
+        It is 2^53 where the fronthaul is unlimited.
+        """
         with np.errstate(over="ignore"):
             # The factor keeps a fronthaul computed as 2 B Q from rounding down to Q - 1.
             bits = self.fronthaul_bps / (2 * self.bandwidth_hz) * (1 + 1e-14)
         return np.floor(np.clip(bits, 0, 2.0**53)).astype(np.int64)
+
+    @property
+    def unlimited(self) -> Bools:
+        """Whether each RRH has an unlimited fronthaul, and so no quantiser."""
+        return np.isinf(self.fronthaul_bps)
+
+    def rho(self, bits: ArrayLike) -> Floats:
+        """The quantiser's noise over the power that it is fed, for each whole number of bits.
+
+        It is infinite for no bits. It does not apply at an RRH that is `unlimited`.
+        """
+        return quantisers.rho(self.quantiser, bits)
+
+    @cached_property
+    def variants(self) -> dict[str, str]:
+        """How the problem differs from the paper's, in words, by the key that makes it differ."""
+        table = (
+            "the Lloyd-Max quantiser" if self.quantiser == "lloyd-max" else "a quantiser's table"
+        )
+        return {
+            key: words
+            for key, used, words in (
+                ("targets", (self.targets != 1).any(), "targets"),
+                ("alignment", self.alignment == "exact", "exact alignment"),
+                ("channel_error", self.channel_error.any(), "channel error"),
+                ("fronthaul_bps", self.unlimited.any(), "an unlimited fronthaul"),
+                ("min_bits", self.min_bits == 0, "antennas that may be off"),
+                ("quantiser", self.quantiser != "paper", table),
+            )
+            if used
+        }
 
     @property
     def snr(self) -> Floats:
@@ -81,13 +142,17 @@ class Instance:
         sizes = [self.device_count, len(self.antennas), self.bandwidth_hz, self.noise_power_w]
         parts = (self.power_w, self.antennas, self.fronthaul_bps)
         for part in (sizes, *parts, self.channel.real, self.channel.imag):
-            sha.update((np.asarray(part) + 0.0).astype("<f8").tobytes())  # -0.0 counts as 0.0
+            sha.update(_bytes(part))
+        for key in self.variants:
+            value = _bytes(getattr(self, key))
+            sha.update(f"{key} {len(value)}:".encode() + value)
         return sha.hexdigest()
 
     def __repr__(self) -> str:
+        variants = "".join(f", {words}" for words in self.variants.values())
         return (
             f"<Instance {self.name!r}: {self.device_count} devices, {len(self.antennas)} RRHs, "
-            f"{self.antenna_count} antennas>"
+            f"{self.antenna_count} antennas{variants}>"
         )
 
 
@@ -99,6 +164,22 @@ def require_size(devices: int, antennas: int) -> None:
     ):
         if not 1 <= count <= limit:
             raise InputError(f"{count} {what} is outside the limit; use 1 to {limit} {what}")
+
+
+def listeners(instance: Instance) -> list[int] | None:
+    """A few antennas that hear every device between them, and that can all be on at once.
+
+    It is None if the search for them gave up. A gain under -MAX_SNR_DB counts as none, since
+    making up for it would raise the noise past that limit.
+    """
+    hears = instance.snr >= 10 ** (-MAX_SNR_DB / 10)
+    return hearing.listeners(hears, instance.antennas, instance.bit_budget)
+
+
+def _bytes(value: Any) -> bytes:
+    if isinstance(value, str):
+        return value.encode()
+    return bytes((np.asarray(value) + 0.0).astype("<f8").tobytes())  # -0.0 counts as 0.0
 
 
 def _require_labels(instance: Instance) -> None:
@@ -150,14 +231,26 @@ def _require_units(instance: Instance) -> None:
             f"channel, power_w and noise_power_w give an SNR of {strongest:.0f} dB, past the "
             f"limit of {MAX_SNR_DB:.0f} dB; give amplitude gains and watts, not decibels"
         )
+    with np.errstate(over="ignore"):
+        stray = instance.channel_error.max(axis=0) / instance.noise_power_w * instance.power_w
+    if (strongest := decibels(float(stray.max()))) > MAX_SNR_DB:
+        raise InputError(
+            f"channel_error of device {stray.argmax()} is {strongest:.0f} dB over the noise, past "
+            f"the limit of {MAX_SNR_DB:.0f} dB; give variances in the units of |channel|^2"
+        )
 
 
 def _require_fronthaul(instance: Instance) -> None:
-    short = np.flatnonzero(instance.bit_budget < instance.antennas)
+    for rrh in np.flatnonzero(instance.fronthaul_bps < 0)[:1]:
+        raise InputError(
+            f"fronthaul_bps[{rrh}] is {instance.fronthaul_bps[rrh]:g}; it cannot be negative"
+        )
+    short = np.flatnonzero(instance.bit_budget < instance.min_bits * instance.antennas)
     if short.size:
         rrh = short[0]
         least = 2 * instance.bandwidth_hz * int(instance.antennas[rrh])
         raise InputError(
             f"fronthaul_bps[{rrh}] is {instance.fronthaul_bps[rrh]:g} bit/s, under one bit for "
-            f"each of its {instance.antennas[rrh]} antennas; give at least {least:.15g} bit/s"
+            f"each of its {instance.antennas[rrh]} antennas; give at least {least:.15g} bit/s, "
+            "or set min_bits to 0"
         )
