@@ -12,13 +12,14 @@ docs/api.md lists the whole public API.
 """
 
 from .channels.from_array import from_channel
-from .checker import Verdict, check
+from .checker import Verdict
 from .errors import InputError, UnavailableError
 from .gap_split import GapSplit, split_gap
 from .instance import Instance
 from .io.models import export_model
 from .io.native import load_solution, save
 from .library.catalog import load
+from .library.checking import check
 from .library.records import best_known
 from .method import Answer, Limits, Method
 from .registry import method_names

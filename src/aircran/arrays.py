@@ -48,7 +48,10 @@ def floats(field: str, values: object, ndim: int | None = 1) -> Floats:
 
 
 def capacities(field: str, values: object) -> Floats:
-    """A read-only list of real numbers, where infinity stands for no limit."""
+    """A read-only list of real numbers, where infinity stands for no limit. So does None."""
+    if values is None or isinstance(values, list | tuple):
+        listed = [None] if values is None else values
+        values = [math.inf if each is None else each for each in listed]
     array = _array(field, values, 1, np.float64)
     for i in np.flatnonzero(~(array > -np.inf))[:1]:
         raise InputError(f"{field}[{i}] is {array[i]}; give a number, or inf for no limit")

@@ -1,10 +1,11 @@
 """Options that several commands share."""
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from types import NoneType
+from typing import Any, cast, get_args
 
 from ..errors import InputError
 from ..library.catalog import ROOT, suites
@@ -55,9 +56,16 @@ def add_scenario(parser: argparse.ArgumentParser, names: Sequence[str] = _SCENAR
         if field.type is bool:
             group.add_argument(flag, action="store_true", default=None, help=text)
         else:
-            kind = field.type if field.type in (int, float) else numbers
-            text = f"{text} (default: {field.default:g})"
-            group.add_argument(flag, type=kind, metavar="X", help=text)
+            default = f"{field.default:g}" if isinstance(field.default, float) else field.default
+            text = f"{text} (default: {'none' if default is None else default})"
+            group.add_argument(flag, type=_parser_of(field.type), metavar="X", help=text)
+
+
+def _parser_of(annotation: Any) -> Callable[[str], Any]:
+    kinds = {*get_args(annotation)} - {NoneType} or {annotation}
+    if len(kinds) == 1:
+        return cast("Callable[[str], Any]", kinds.pop())
+    return name_or_numbers if str in kinds else numbers
 
 
 def scenario_from(args: argparse.Namespace, names: Sequence[str] = _SCENARIO) -> dict[str, Any]:
@@ -116,3 +124,10 @@ def numbers(text: str) -> float | list[float]:
     """One number, or several with commas between."""
     values = [int(x) if x.is_integer() else x for x in map(float, text.split(","))]
     return values[0] if len(values) == 1 else values
+
+
+def name_or_numbers(text: str) -> str | float | list[float]:
+    try:
+        return numbers(text)
+    except ValueError:
+        return text

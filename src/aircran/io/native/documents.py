@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any, get_args
 
 import numpy as np
 
-from ...arrays import Complexes, complex_from, floats, number, whole
+from ...arrays import Complexes, Floats, complex_from, floats, number, whole
 from ...errors import InputError
 from ...instance import Instance
 from ...instance.variants import KEYS as VARIANT_KEYS
@@ -45,12 +46,16 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 
 def instance_from(document: Any, default_name: str = "instance") -> Instance:
     version = _require_format(document, INSTANCE_FORMAT)
-    keys = ("bandwidth_hz", "noise_power_w", "power_w", "antennas", "fronthaul_bps")
+    keys = ("bandwidth_hz", "noise_power_w", "power_w", "antennas")
     fields = {key: _required(document, key) for key in keys}
-    if isinstance(fronthaul := fields["fronthaul_bps"], list):
-        fields["fronthaul_bps"] = [math.inf if x is None else x for x in fronthaul]
+    if "fronthaul_bps" not in document:  # null is there: MATLAB writes a single Inf so
+        raise InputError("fronthaul_bps is missing; add it")
+    fields["fronthaul_bps"] = document["fronthaul_bps"]
     fields |= {key: document[key] for key in VARIANT_KEYS if document.get(key) not in (None, [])}
-    channel = _complex(document, "channel", ndim=2)
+    devices = len(floats("power_w", fields["power_w"]))
+    channel = _complex(document, "channel", columns=devices)
+    if "channel_error" in fields:
+        fields["channel_error"] = _rows("channel_error", fields["channel_error"], devices)
     instance = Instance(
         name=document.get("name", default_name),
         channel=channel,
@@ -167,16 +172,24 @@ def _parts(values: Complexes) -> dict[str, Any]:
     return {"real": values.real.tolist(), "imag": values.imag.tolist()}
 
 
-def _complex(document: Mapping[str, Any], key: str, ndim: int = 1) -> Complexes:
+def _complex(document: Mapping[str, Any], key: str, columns: int | None = None) -> Complexes:
+    """A list, or a matrix if it should have `columns`."""
     value = _required(document, key)
     if not isinstance(value, dict) or not {"real", "imag"} <= value.keys():
         raise InputError(f'{key} must have the form {{"real": [...], "imag": [...]}}')
-    real, imag = (floats(f"{key}.{part}", value[part], ndim) for part in ("real", "imag"))
+    read = floats if columns is None else partial(_rows, columns=columns)
+    real, imag = (read(f"{key}.{part}", value[part]) for part in ("real", "imag"))
     if real.shape != imag.shape:
         raise InputError(
             f"{key}.real has shape {real.shape} but {key}.imag has {imag.shape}; make them agree"
         )
     return complex_from(real, imag)
+
+
+def _rows(key: str, values: object, columns: int) -> Floats:
+    """MATLAB writes a matrix of one row, or of one column, as a flat list."""
+    array = floats(key, values, ndim=None)
+    return array.reshape(-1, 1) if array.ndim == columns == 1 else np.atleast_2d(array)
 
 
 def _thinned(trace: Sequence[TracePoint]) -> Sequence[TracePoint]:
