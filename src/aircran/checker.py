@@ -12,7 +12,7 @@ from .arrays import number
 from .certificate.bound import certified_bound
 from .certificate.work import TooMuchWorkError
 from .errors import InputError
-from .feasibility import mean_squared_error, misfits, violations
+from .feasibility import mean_squared_error, misfits, undercut, violations, within_power
 from .instance import Instance
 from .solution import TOLERANCE as TOLERANCE
 from .solution import WORTH_IN_WORDS, Design, Solution, Worth, gap_in_words, relative_gap, worth
@@ -88,7 +88,7 @@ def check(instance: Instance, solution: Solution | Design, *, work_limit: float 
 
 def refutes(instance: Instance, mse: float, bound: float) -> bool:
     """Whether the MSE of a checked design shows a lower bound to be false."""
-    return not bound <= mse * (1 + TOLERANCE)
+    return not bound <= mse * (1 + undercut(instance))
 
 
 def _check_design(instance: Instance, solution: Solution, problems: list[str]) -> float | None:
@@ -102,11 +102,15 @@ def _check_design(instance: Instance, solution: Solution, problems: list[str]) -
     if wrong_sizes := misfits(instance, design):
         problems += wrong_sizes
         return None
-    problems += violations(instance, design)
-    mse = mean_squared_error(instance, design)
+    judged = within_power(instance, design)
+    problems += violations(instance, judged)
+    mse = mean_squared_error(instance, judged)
     if not np.isfinite(mse):
         problems.append("the MSE overflows")
         return None
-    if solution.mse is not None and not abs(solution.mse - mse) <= STATED_MSE_TOLERANCE * mse:
+    either = (mse, mean_squared_error(instance, design))
+    if solution.mse is not None and not any(
+        abs(solution.mse - each) <= STATED_MSE_TOLERANCE * mse for each in either
+    ):
         problems.append(f"the stated mse {solution.mse:.12g} is not the design's {mse:.12g}")
     return mse

@@ -26,7 +26,8 @@ class Design:
     """The decision variables, in physical units. Lists are accepted for the arrays.
 
     Device k sends `transmit[k]` times its symbol, antenna n is quantised with `bits[n]` bits on
-    each of I and Q, and the estimate of the sum is `receive^H y`.
+    each of I and Q, and the estimate of the sum is `receive^H y`. Where every fronthaul is
+    unlimited, `bits` may be None.
     """
 
     transmit: Complexes
@@ -36,7 +37,8 @@ class Design:
     def __post_init__(self) -> None:
         object.__setattr__(self, "transmit", complexes("transmit", self.transmit))
         object.__setattr__(self, "receive", complexes("receive", self.receive))
-        object.__setattr__(self, "bits", ints("bits", self.bits))
+        bits = [0] * len(self.receive) if self.bits is None else self.bits
+        object.__setattr__(self, "bits", ints("bits", bits))
 
 
 class TracePoint(NamedTuple):
@@ -78,7 +80,9 @@ class Solution:
 
     @property
     def bound(self) -> Worth:
-        """Whether the lower bound is "verified" by its certificate, only "claimed", or "none"."""
+        """What the lower bound is worth. A failed run keeps one only to show that it is false."""
+        if self.status == "error" and self.lower_bound is not None:
+            return "refuted"
         return worth(self.lower_bound, self.certified)
 
     @property

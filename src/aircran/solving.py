@@ -10,6 +10,7 @@ from typing import Literal
 from .arrays import number, whole
 from .checker import check
 from .errors import InputError, UnavailableError
+from .feasibility import within_power
 from .instance import Instance
 from .library.checking import against_the_library
 from .method import DEFAULT_GAP, DEFAULT_TIME_LIMIT, Answer, Limits, Method
@@ -118,7 +119,7 @@ def judge(
         method,
         "unknown",
         lower_bound=None if bound is None else number("lower_bound", bound),
-        design=answer.design,
+        design=answer.design and within_power(instance, answer.design),
         seconds=seconds,
         build_seconds=number("build_seconds", answer.build_seconds),
         iterations=None if answer.iterations is None else whole("iterations", answer.iterations, 0),
@@ -134,8 +135,10 @@ def judge(
     verdict = check(instance, solution, work_limit=work_limit)
     if not verdict.ok:
         message = "the answer failed the check: " + "; ".join(verdict.problems[:3])
+        only_the_bound = verdict.bound == "refuted" and len(verdict.problems) == 1
+        false = solution.lower_bound if only_the_bound else None
         return replace(
-            solution, status="error", lower_bound=None, certificate=None, message=message
+            solution, status="error", lower_bound=false, certificate=None, message=message
         )
     if refutation := against_the_library(instance, verdict).problems:
         return replace(solution, status="error", certificate=None, message=refutation[0])

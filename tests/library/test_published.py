@@ -22,7 +22,7 @@ def test_its_suites_and_size():
     assert sum(path.stat().st_size for path in ROOT.rglob("*")) < 15e6
 
 
-def test_tiny_is_proved_twice_and_small_by_bnb():
+def test_tiny_is_solved_twice_and_small_by_bnb():
     for suite, provers in (("tiny", {"bnb", "scip"}), ("small", {"bnb"})):
         for path in (path for path in PATHS.values() if path.parent.name == suite):
             assert provers <= {*read_record(path).bound_by.split(", ")}, path.name

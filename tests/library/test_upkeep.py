@@ -1,8 +1,10 @@
+import json
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from aircran import load, save, solve
+from aircran import Design, Solution, load, save, solve
 from aircran.library.records import read_record
 
 SPEC = """
@@ -44,7 +46,7 @@ def test_regenerating_restores_a_file_but_never_changes_one(cli, library):
     assert "own-1: does not match" in cli("library", "--verify", "--library", library).out
 
 
-def test_only_improvements_are_recorded(library, submit):
+def test_only_improvements_are_recorded(cli, library, submit):
     path = library / "own/own-1.json"
     paper, exact = (solve(load(path), method) for method in ("paper", "bnb"))
     bound = solve(load(path), "sdr", gap=0.2)
@@ -56,8 +58,21 @@ def test_only_improvements_are_recorded(library, submit):
     assert "=bestdual= own-1" in (library / "aircran.solu").read_text()
 
     assert "on trust" in submit(exact, "--trust").out
-    assert (read_record(path).standing, read_record(path).bound_by) == ("proved", "bnb")
+    assert (read_record(path).standing, read_record(path).bound_by) == ("solved", "bnb")
+    row = json.loads(cli("library", "own-1", "--json", "--library", library).out)
+    assert (row["standing"], row["optimum"], row["bound"]) == ("proved", "solved", "claimed")
+    assert row["certified"] == pytest.approx(bound.lower_bound)
+    assert "proved" not in cli("library", "--library", library).out
     assert f"=opt= own-1 {exact.mse!r}" in (library / "aircran.solu").read_text()
+
+
+def test_a_design_in_single_precision_is_recorded_within_its_power(library, submit):
+    path = library / "own/own-1.json"
+    instance = load(path)
+    loud = Design(np.sqrt(instance.power_w * (1 + 9e-7)), np.zeros(6), [2] * 6)
+    assert submit(Solution("own-1", "mine", "optimal", None, 5.0, loud)).code == 0
+    power_w = np.abs(read_record(path).solution.design.transmit) ** 2
+    assert power_w == pytest.approx(instance.power_w, rel=1e-12)
 
 
 def test_false_submissions_are_rejected_whole(library, submit):

@@ -31,9 +31,15 @@ def test_a_list_may_begin_with_a_negative_number(cli, tmp_path):
 
 
 def test_check_says_whether_a_bound_is_verified(cli, tmp_path, files):
-    for method, words in (("sdr", "verified by its certificate"), ("bnb", "only claimed")):
+    for method, words in (
+        ("sdr", "verified by its certificate"),
+        ("bnb", "only claimed"),
+        ("paper", ""),
+    ):
         cli("solve", files[0], "--method", method, "--iterations", 2, "--out", tmp_path / "s.json")
         assert words in cli("check", files[0], tmp_path / "s.json").out
+        strict = cli("check", files[0], tmp_path / "s.json", "--strict")
+        assert (strict.code, method in strict.out) == (int(method != "sdr"), True)
 
 
 def test_nothing_is_overwritten_by_mistake(cli, tmp_path, files):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from aircran.report.measures import ratio_interval
+from aircran.report.measures import mean_interval
 
 FAILED = {"status": "error"}
 
@@ -54,30 +54,41 @@ def test_nobody_wins_alone_or_with_nothing(imagined):
     assert "Runs whose solver was unavailable, and which are in no count: a 1." in report.findings
 
 
-def test_the_interval_covers_the_true_ratio_95_times_in_100():
-    rng = np.random.default_rng(0)
-    covered = 0
-    for _ in range(2000):
-        bottom = rng.lognormal(0, 0.4, 12)
-        low, high = ratio_interval(bottom * rng.uniform(1, 1.6, 12), bottom)
-        covered += low <= 1.3 <= high
-    assert 0.925 < covered / 2000 < 0.965
+@pytest.mark.parametrize("count", [4, 7, 14])
+def test_the_interval_covers_the_true_centre_95_times_in_100(count, monkeypatch):
+    monkeypatch.setattr("aircran.report.measures.SUBSETS", 200)
+    intervals = map(mean_interval, np.random.default_rng(0).normal(0.3, 1, (400, count)))
+    assert 0.92 < np.mean([low <= 0.3 <= high for low, high in intervals]) < 0.98
+
+
+@pytest.mark.parametrize("ties", [1, 20])
+def test_a_lead_without_a_loss_is_clear_whatever_the_sizes(imagined, ties):
+    mine = np.array([100, 0.1, 0.2, 0.3, 0.1, 0.2, *[1] * ties])
+    ratios = [9, 1.01, 1.02, 1.1, 1.05, 1.2, *[1] * ties]
+    report, tables = imagined({"a": [*mine], "b": [*mine * ratios]})
+    assert report.replies[2].headline.startswith("The lead is clear")
+    assert tables["ranking"][1]["paired"] == pytest.approx(np.prod(ratios) ** (1 / len(mine)) - 1)
+
+
+def test_a_mean_that_one_instance_rules_is_no_lead(imagined):
+    report, _ = imagined({"a": [100, *[2] * 19], "b": [130, *[1] * 19]})
+    assert report.replies[2].headline.startswith("Instance by instance, b is ahead")
 
 
 def test_counts_add_up_and_only_proofs_have_a_time(imagined):
-    proof = {"status": "optimal", "mse": 1, "lower_bound": 1, "seconds": 3}
+    proof = {"status": "optimal", "mse": 1, "lower_bound": 1, "certified": 1, "seconds": 3}
     open_, late = {"mse": 1, "lower_bound": 0.5, "seconds": 10}, proof | {"seconds": 13}
     missing = {"status": "unavailable"}
     report, tables = imagined({"a": [proof, open_, late, FAILED, missing], "b": [open_] * 5})
     assert (
-        "The study has 9 runs of 2 methods on 5 instances: 1 proved, 6 with no proof of their own, "
+        "The study has 9 runs of 2 methods on 5 instances: 1 proved, 6 with a design left open, "
         "1 overran, 1 failed." in report.findings
     )
     assert pick(tables["quality"], "runs", "proved", "unproved", "overran", "failed") == [
         (4, 1, 1, 1, 1),
         (5, 0, 5, 0, 0),
     ]
-    assert pick(tables["times"], "to a proof s", "charged s") == [
+    assert pick(tables["times"], "to close s", "charged s") == [
         pytest.approx((3, (4 * 11**3) ** 0.25 - 1)),
         (None, None),
     ]

@@ -25,7 +25,7 @@ PARTS = (
     Part("the paper's two schemes", _ALL, ("paper", "equal-bits"), TO_THE_END),
     Part("the best design and bound in 5 s", _ALL, ("auto",), 5.0),
     Part("Algorithm 1 through each solver, to convergence", _QUICK, _BACK_ENDS, TO_THE_END),
-    Part("the exact solvers, to a proof", _TINY, ("scip", "bnb"), TO_THE_END),
+    Part("the exact solvers, until they close the gap", _TINY, ("scip", "bnb"), TO_THE_END),
 )
 
 

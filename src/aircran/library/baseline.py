@@ -1,39 +1,47 @@
 """The baseline table and the .solu file, generated from the records."""
 
+from collections import Counter
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from tabulate import tabulate
 
 from ..io.native import load_instance
 from ..io.writing import write_text
 from ..markup import markdown
+from ..solution import Standing
 from .catalog import ROOT, instance_paths, suites
 from .records import read_record
 from .specs import read_spec
 
-_HEADERS = (
-    "instance",
-    "devices",
-    "RRHs",
-    "antennas",
-    "best MSE",
-    "lower bound",
-    "gap",
-    "standing",
-    "design by",
-    "bound by",
-)
+_HEADERS = {
+    "instance": "instance",
+    "devices": "devices",
+    "rrhs": "RRHs",
+    "antennas": "antennas",
+    "mse": "best MSE",
+    "lower_bound": "lower bound",
+    "gap": "gap",
+    "optimum": "optimum",
+    "design_by": "design by",
+    "bound": "bound is",
+    "bound_by": "bound by",
+    "certified": "certified",
+}
 
 
 def baseline(root: Path = ROOT, only: list[str] | None = None) -> list[dict[str, Any]]:
-    """A row for each instance, of all suites or of some suites and instances."""
+    """A row for each instance, of all suites or of some suites and instances.
+
+    `optimum` is proved, solved or open. `standing` calls the first two "proved", as scripts expect.
+    """
     rows = []
     for name, path in instance_paths(root).items():
         if only and not {name, path.parent.name} & {*only}:
             continue
         instance, record = load_instance(path), read_record(path)
         best = record.solution if record else None
+        optimum = record.standing if record else "open"
         rows.append(
             {
                 "instance": name,
@@ -44,44 +52,46 @@ def baseline(root: Path = ROOT, only: list[str] | None = None) -> list[dict[str,
                 "mse": best and best.mse,
                 "lower_bound": best and best.lower_bound,
                 "gap": best and best.gap,
-                "standing": record.standing if record else "open",
+                "standing": "open" if optimum == "open" else "proved",
                 "design_by": best.method if best and best.design else "",
                 "bound_by": record.bound_by if record else "",
+                "optimum": optimum,
+                "bound": best.bound if best else "none",
+                "certified": best and best.certified,
             }
         )
     return rows
 
 
 def table(rows: list[dict[str, Any]], style: str = "simple") -> str:
-    forms = {"mse": "{:.7g}", "lower_bound": "{:.7g}", "gap": "{:.2%}"}
+    forms = {"mse": "{:.7g}", "lower_bound": "{:.7g}", "certified": "{:.7g}", "gap": "{:z.2%}"}
     text = markdown if style == "pipe" else str
     cells = [
         [
-            "" if value is None else text(forms.get(key, "{}").format(value))
-            for key, value in row.items()
-            if key != "suite"
+            "" if row[key] is None else text(forms.get(key, "{}").format(row[key]))
+            for key in _HEADERS
         ]
         for row in rows
     ]
-    return str(tabulate(cells, _HEADERS, style, disable_numparse=True))
+    return str(tabulate(cells, [*_HEADERS.values()], style, disable_numparse=True))
 
 
 def generated_files(root: Path) -> dict[Path, str]:
     """The text that BASELINE.md and aircran.solu should have."""
     rows = baseline(root)
     parts = [
-        "# Baseline\n\nGenerated from the best-known solutions by `aircran submit`. A bound by "
-        "`certificate` is verified by `aircran check`. One that was `verified when recorded` had "
-        "a certificate too large to ship, and its record has the command that makes one again. "
-        "Any other rests on the method named.\n"
+        "# Baseline\n\nGenerated from the best-known solutions by `aircran submit`. `certified` is "
+        "what the shipped certificate proves, and `aircran check` verifies. A higher bound is "
+        "claimed by the method named. One that was `verified when recorded` had a certificate too "
+        "large to ship, and its record has the command that makes one again. With a gap of at "
+        "most 0.01%, the optimum is proved by a verified bound, or solved by a claimed one.\n"
     ]
     for suite in suites(root):
         own = [row for row in rows if row["suite"] == suite]
-        proved = sum(row["standing"] == "proved" for row in own)
+        counts = Counter(row["optimum"] for row in own)
+        tally = ", ".join(f"{counts[word]} {word}" for word in get_args(Standing) if counts[word])
         about = read_spec(root / suite).get("about", "")
-        parts.append(
-            f"## {suite}\n\n{about}. {proved} of {len(own)} proved.\n\n{table(own, 'pipe')}\n"
-        )
+        parts.append(f"## {suite}\n\n{about}. Of {len(own)}: {tally}.\n\n{table(own, 'pipe')}\n")
     solu = "".join(line + "\n" for row in rows for line in _solu(row))
     return {root / "BASELINE.md": "\n".join(parts), root / "aircran.solu": solu}
 

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..checker import TOLERANCE, check
+from ..checker import check
 from ..io.native import load_instance, save
 from ..io.reading import decode, read_bytes
 from ..io.writing import write_text
+from ..solution import TOLERANCE
 from .baseline import generated_files, write_tables
 from .catalog import ROOT, instance_paths, suites
 from .records import SHIPPED, read_record
@@ -33,6 +34,7 @@ def regenerate(root: Path = ROOT) -> list[str]:
                 written = True
     if written:
         write_text(root / CHECKSUMS, "".join(f"{v}  {k}\n" for k, v in sorted(published.items())))
+    if any(stale_tables(root)):
         write_tables(root)
     return [*problems, *changed_instances(root)]
 

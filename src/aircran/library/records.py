@@ -1,7 +1,7 @@
 """The best-known solution of a library instance: a solution file with every method's best bound."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..arrays import number
@@ -10,7 +10,7 @@ from ..io.native.documents import solution_document, solution_from
 from ..io.reading import read_json
 from ..io.writing import write_json
 from ..method import DEFAULT_GAP
-from ..solution import Solution, within_gap
+from ..solution import Solution, Standing, relative_gap, standing
 from .catalog import ROOT, instance_paths
 
 # Keys of a record's bounds that name no method.
@@ -29,13 +29,18 @@ class Record:
     remake: str | None = None
 
     @property
-    def standing(self) -> str:
-        proved = within_gap(self.solution.mse, self.solution.lower_bound, DEFAULT_GAP)
-        return "proved" if proved else "open"
+    def standing(self) -> Standing:
+        """Only the certificate that ships is a proof."""
+        if (
+            standing(relative_gap(self.solution.mse, self.solution.certified), "verified")
+            == "proved"
+        ):
+            return "proved"
+        return standing(self.solution.gap, "claimed")
 
     @property
     def bound_by(self) -> str:
-        """The methods that prove the design optimal, or else the one with the best bound."""
+        """The methods whose bounds close the gap, or else the one with the best bound."""
         enough = (self.solution.mse or 0.0) * (1 - DEFAULT_GAP)
         provers = sorted(method for method, bound in self.bounds.items() if bound >= enough)
         return ", ".join(provers) or max(self.bounds, key=self.bounds.__getitem__, default="")
@@ -56,7 +61,8 @@ def read_record(instance_path: Path) -> Record | None:
         if not isinstance(bounds, dict):
             raise InputError("bounds must be an object from method to bound")
         bounds = {method: number("a bound", v) for method, v in bounds.items()}
-        return Record(solution, bounds, document.get("remake"))
+        certified = bounds.get(SHIPPED) if solution.certificate else None
+        return Record(replace(solution, certified=certified), bounds, document.get("remake"))
 
 
 def write_record(instance_path: Path, record: Record) -> None:

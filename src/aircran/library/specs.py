@@ -71,14 +71,16 @@ def _name(pattern: str, **values: Any) -> str:
 
 def _finished(instance: Instance, edit: str | None, digits: int) -> Instance:
     channel, meta = instance.channel.copy(), dict(instance.meta)
-    meta["positions"] = {key: np.round(xy, 2).tolist() for key, xy in meta["positions"].items()}
+    if positions := meta.get("positions"):
+        meta["positions"] = {key: np.round(xy, 2).tolist() for key, xy in positions.items()}
     if edit is not None:
         _EDITS[edit](channel, instance)
         meta["edit"] = edit
-        del meta["positions"]  # they no longer explain the channel
+        meta.pop("positions", None)  # they no longer explain the channel
     return replace(
         instance,
         channel=_rounded(channel.real, digits) + 1j * _rounded(channel.imag, digits),
+        channel_error=_rounded(instance.channel_error, digits),
         power_w=_rounded(instance.power_w, DIGITS),
         noise_power_w=_rounded(np.array(instance.noise_power_w), DIGITS).item(),
         meta=meta,

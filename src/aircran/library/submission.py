@@ -11,6 +11,7 @@ from filelock import FileLock
 
 from ..checker import Verdict, check
 from ..errors import InputError
+from ..feasibility import undercut, within_power
 from ..instance import Instance
 from ..io.native import load_instance
 from ..io.writing import to_json
@@ -70,9 +71,10 @@ def _merged(
     best = old.solution if old else Solution(new.instance, new.method, "bound")
     bounds, notes = dict(old.bounds) if old else {}, []
 
-    if verdict.mse is not None and (best.mse is None or verdict.mse < best.mse * (1 - LEAST_GAIN)):
+    if new.design and verdict.mse is not None and is_record(instance, verdict.mse, best.mse):
         notes.append(f"new best MSE {verdict.mse:.9g}")
-        best = replace(best, method=new.method, mse=verdict.mse, design=new.design)
+        design = within_power(instance, new.design)
+        best = replace(best, method=new.method, mse=verdict.mse, design=design)
     certified = verdict.certified or 0.0
     if certified and _beats(certified, bounds.get(SHIPPED)):
         if _ships(new.certificate or {}):
@@ -97,15 +99,20 @@ def _merged(
         best, lower_bound=max(bounds.values(), default=None), instance_hash=instance.digest
     )
     if best.design is not None:
-        together = check(instance, replace(best, certificate=None))
+        together = check(instance, replace(best, status="feasible", certificate=None))
         if not together.ok:
             raise RejectedError(
                 f"{new.instance}, {new.method}: with the record, {together.problems[0]}; "
                 "one of the two is false, so please report it"
             )
-        proved = within_gap(best.mse, best.lower_bound, DEFAULT_GAP)
-        best = replace(best, status="optimal" if proved else "feasible")
+        closed = within_gap(best.mse, best.lower_bound, DEFAULT_GAP)
+        best = replace(best, status="optimal" if closed else "feasible")
     return Record(best, bounds, _remake(best, bounds.get(NOT_SHIPPED))), notes
+
+
+def is_record(instance: Instance, mse: float, old: float | None) -> bool:
+    """Whether a design is better by more than noise or the checker's tolerances could make it."""
+    return old is None or mse < old * (1 - LEAST_GAIN - undercut(instance))
 
 
 def _ships(certificate: Mapping[str, Any]) -> bool:
@@ -131,6 +138,6 @@ def _beats(bound: float, old: float | None) -> bool:
 
 
 def _worth_keeping(bound: float, method: str, bounds: dict[str, float], mse: float | None) -> bool:
-    """The best bound is, and so is a second method's proof of optimality."""
-    proves = within_gap(mse, bound, DEFAULT_GAP)
-    return _beats(bound, bounds.get(method) if proves else max(bounds.values(), default=None))
+    """The best bound is, and so is a second method's that closes the gap."""
+    closes = within_gap(mse, bound, DEFAULT_GAP)
+    return _beats(bound, bounds.get(method) if closes else max(bounds.values(), default=None))

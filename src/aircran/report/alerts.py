@@ -1,6 +1,7 @@
 """What a reader must know before any number."""
 
 import shlex
+from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -41,6 +42,13 @@ def alerts(analysis: Analysis) -> Iterator[Alert]:
             f"No strong reference on {len(weak):,} of {counted(len(analysis.cases), 'instance')}: "
             "the true excess there may be several times what is shown. To add one:",
             shlex.join(["aircran", "run", *words]),
+        )
+    variants = Counter(case.variant for case in analysis.cases)
+    kinds = [f"{n:,} with {words or 'no variant'}" for words, n in variants.items()]
+    if len(variants) > 1:
+        yield Alert(
+            f"The instances pose different problems: {'; '.join(kinds)}. The answers, the first "
+            "ranking and the curves pool them. The tables by suite keep them apart."
         )
     if hidden := analysis.study.hidden:
         names = ", ".join([*hidden][:MAX_NAMES]) + (", ..." if len(hidden) > MAX_NAMES else "")

@@ -1,11 +1,14 @@
 """A study set against the best that is known of each of its instances."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
 
+from tqdm import tqdm
+
+from ..checker import check
 from ..errors import InputError
 from ..instance import Instance
 from ..io.writing import StrPath
@@ -26,9 +29,12 @@ class Analysis:
 
     @property
     def suites(self) -> dict[str, list[Case]]:
+        """A suite of several variants counts as one suite for each."""
+        variants = Counter(suite for suite, _ in {(c.suite, c.variant) for c in self.cases})
         grouped = defaultdict(list)
         for case in self.cases:
-            grouped[case.suite].append(case)
+            is_marked = case.variant and variants[case.suite] > 1
+            grouped[f"{case.suite}, with {case.variant}" if is_marked else case.suite].append(case)
         return grouped
 
     @property
@@ -63,13 +69,15 @@ def analyse(
     study = read_study(folder, certificates=False)
     if not study.runs:
         raise InputError(f"{folder}: no run has finished; resume the study with `aircran run`")
+    if any(map(_lacks_verdict, study.runs)):
+        study = _verified(read_study(folder), progress)
     runs: dict[str, dict[str, list[Run]]] = {name: {} for name in study.instances}
     ran = [run for run in study.runs if run.solution.status != "unavailable"]
     for run in ran:
         runs[run.solution.instance].setdefault(run.solution.method, []).append(run)
     paths = instance_paths()
     cases = [
-        Case(instance, study.suites[name], runs[name], _record(instance, paths.get(name)))
+        Case(instance, study.suites[name], runs[name], *_record(instance, paths.get(name)))
         for name, instance in study.instances.items()
     ]
     split_all(cases, Path(folder, "splits"), split_seconds, progress)
@@ -79,9 +87,25 @@ def analyse(
     return Analysis(Path(folder), study, cases, methods)
 
 
-def _record(instance: Instance, path: Path | None) -> Solution | None:
-    """The library's, unless the instance only shares a name with one there."""
+def _lacks_verdict(run: Run) -> bool:
+    """Earlier releases did not store what a certificate proves, and a run may claim more."""
+    return run.has_certificate and run.solution.certified is None
+
+
+def _verified(study: Study, progress: bool) -> Study:
+    def verified(run: Run) -> Run:
+        solution, certified = run.solution, run.solution.certified
+        if _lacks_verdict(run):
+            certified = check(study.instances[solution.instance], solution).certified
+        return replace(run, solution=replace(solution, certificate=None, certified=certified))
+
+    runs = tqdm(study.runs, "verifying certificates", disable=not progress, delay=1, mininterval=1)
+    return replace(study, runs=[*map(verified, runs)])
+
+
+def _record(instance: Instance, path: Path | None) -> tuple[Solution | None, str]:
+    """The library's and its bound's source, unless the instance only shares a name with one."""
     record = read_record(path) if path else None
     if record is None or record.solution.instance_hash != instance.digest:
-        return None
-    return replace(record.solution, certificate=None)  # which is large, and of no use here
+        return None, ""
+    return replace(record.solution, certificate=None), record.bound_by  # a certificate is large

@@ -1,14 +1,15 @@
 """The three questions that a report opens with, answered from its data."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from statistics import median
 from typing import NamedTuple
 
-from ..gap_split import STEPS, GapSplit
+from ..gap_split import STEPS
 from ..markup.table import counted, percent
 from .analysis import Analysis
-from .case import Case
+from .case import Case, Value
 from .losses import mean_steps, sound_splits
 from .measures import LEAST_PAIRS
 from .ranking import TIE, Ranking, Standing
@@ -81,23 +82,38 @@ def _distance(cases: list[Case]) -> Iterator[str]:
         return
     scope = f"over {counted(len(splits), 'instance')}"
     scope += " with a strong reference" if len(measured) < len(ran) else ""
-    worst, most = percent(max(excess)), median(map(_most_excess, splits))
-    if all(case.proved for case in measured):
-        yield f"A median {least} above the optimum."
+    worst = percent(max(excess))
+    verified = _most_excess((case, case.verified) for case in measured)
+    claimed = _most_excess((case, case.bound) for case in measured)
+    is_known = _is_closed(median(excess), claimed)
+    yield f"A median {least}{'' if is_known else ' or more'} above the optimum."
+    if all(case.standing != "open" for case in measured):
         yield f"The worst is {worst}, {scope}."
     else:
-        yield f"A median {least} or more above the optimum."
-        yield f"That is to the best known design, {scope}, and {worst} at worst."
-        if most < math.inf:
-            yield f"By the bounds, the median is at most {percent(most)}."
+        yield f"The worst is {worst} above the best known design, {scope}."
+    if not _is_closed(median(excess), verified):
+        if verified < math.inf:
+            yield f"By verified bounds, the median is at most {percent(verified)}."
+        if is_known:
+            yield "That it is no higher than shown rests on claimed bounds."
+        elif not _is_closed(claimed, verified):
+            yield f"By claimed bounds, it is at most {percent(claimed)}."
     if cut := sum(c.algorithm_1.stop in LIMITS for c in measured if c.algorithm_1):
         yield f"A limit on time or iterations cut it short on {cut:,} of them."
     yield from _cause(measured)
 
 
-def _most_excess(split: GapSplit) -> float:
-    bound = split.lower_bound or 0.0
-    return split.paper / bound - 1 if bound > 0 else math.inf
+def _most_excess(bounded: Iterable[tuple[Case, Value | None]]) -> float:
+    """The median of Algorithm 1's MSE over each bound, less one."""
+    return median(
+        case.split.paper / bound.value - 1 if case.split and bound and bound.value > 0 else math.inf
+        for case, bound in bounded
+    )
+
+
+def _is_closed(least: float, most: float) -> bool:
+    """Whether two excesses differ by no more than a proof leaves open."""
+    return (1 + most) * (1 - TIE) <= 1 + least
 
 
 def _cause(cases: list[Case]) -> Iterator[str]:
@@ -112,30 +128,54 @@ def _cause(cases: list[Case]) -> Iterator[str]:
 
 def _certainty(analysis: Analysis, ranking: Ranking) -> Iterator[str]:
     cases = analysis.cases
-    proved = sum(case.proved for case in cases)
-    proofs = f"optimum is proved on {proved:,} of {counted(len(cases), 'instance')}."
+    counts = Counter(case.standing for case in cases)
+    solved = f", and solved on {counts['solved']:,} more" if counts["solved"] else ""
+    optima = f"The optimum is proved on {counts['proved']:,} of {counted(len(cases), 'instance')}"
     rivals = [each for each in ranking.standings if (each.rank or 0) > 1]
-    close = [s for s in rivals if not (s.duel and s.duel.interval and s.duel.interval[0] > 0)]
-    if not rivals:
-        yield f"The {proofs}"
-    elif ranking.instances < LEAST_PAIRS:
-        yield f"Too few instances to show a lead. The {proofs}"
-    elif close:
-        yield f"The lead over {in_prose(close[0].method)} may be chance. The {proofs}"
-    else:
-        yield f"The lead is clear. The {proofs}"
+    yield f"{_lead(rivals, ranking.instances)} {optima}{solved}.".lstrip()
     if rivals and (duel := rivals[0].duel) and duel.interval:
         low, high = map(percent, duel.interval)
         few = f", from only {ranking.instances} instances" * (ranking.instances < FEW_INSTANCES)
-        yield f"The 95% interval of the lead is {low} to {high}{few}."
-    if gaps := [case.gap for case in cases if not case.proved and case.gap is not None]:
-        yield f"The median gap is {percent(median(gaps))} on {counted(len(gaps), 'open instance')}."
-    if unbounded := len(cases) - proved - len(gaps):
-        yield f"No gap is known on {unbounded:,}."
-    if others := {c.bound.by: None for c in cases if c.bound and not c.bound_is_ours}:
-        yield f"This relies on the bounds that {', '.join(others)} stated."
+        yield (
+            f"Instance by instance, the lead over {in_prose(rivals[0].method)} is "
+            f"{percent(duel.paired)}, with a 95% interval of {low} to {high}{few}."
+        )
+    if solved:
+        yield f"Solved means by a bound that is only claimed, by {_claimants(cases, 'solved')}."
+    yield from _open_gaps([case for case in cases if case.standing == "open"])
     if any(_conditions(case, ranking) > 1 for case in cases):
         yield "The methods differ in limits or machine."
+
+
+def _lead(rivals: list[Standing], instances: int) -> str:
+    if not rivals:
+        return ""
+    if instances < LEAST_PAIRS:
+        return "Too few instances to show a lead."
+    intervals = {in_prose(s.method): s.duel.interval for s in rivals if s.duel and s.duel.interval}
+    if ahead := [name for name, (_, high) in intervals.items() if high < 0]:
+        return f"Instance by instance, {ahead[0]} is ahead."
+    if close := [name for name, (low, _) in intervals.items() if low <= 0]:
+        return f"The lead over {close[0]} may be chance."
+    return "The lead is clear."
+
+
+def _claimants(cases: list[Case], standing: str) -> str:
+    claims = (c.bound for c in cases if c.standing == standing and c.worth == "claimed")
+    return "; ".join({bound.by: None for bound in claims if bound})
+
+
+def _open_gaps(cases: list[Case]) -> Iterator[str]:
+    verified = [gap for case in cases if (gap := case.gap_to(case.verified)) is not None]
+    gaps = [case.gap for case in cases if case.gap is not None]
+    if verified:
+        scope = counted(len(verified), "open instance")
+        yield f"The median verified gap is {percent(median(verified))} on {scope}."
+    if claimants := _claimants(cases, "open"):
+        middle, scope = percent(median(gaps)), counted(len(gaps), "open instance")
+        yield f"By the claims of {claimants}, the median gap is {middle} on {scope}."
+    if unbounded := len(cases) - len(gaps):
+        yield f"No gap is known on {unbounded:,}."
 
 
 def _conditions(case: Case, ranking: Ranking) -> int:

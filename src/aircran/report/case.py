@@ -3,19 +3,20 @@
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
-from ..checker import TOLERANCE
+from ..checker import refutes
 from ..gap_split import GapSplit
 from ..instance import Instance
-from ..library.submission import LEAST_GAIN
-from ..method import DEFAULT_GAP
-from ..solution import Solution, relative_gap
+from ..library.submission import LEAST_GAIN, is_record
+from ..solution import Solution, Standing, Worth, relative_gap, standing
 from ..study import Run
 from .runs import ALGORITHM_1, BOUNDING_METHODS, cut_short, is_thorough, overran, own_method, spec
 
 LIBRARY, POLISHED = "library", "Algorithm 1, polished"
+CLAIM = "claimed bound"  # a kind of record
 REFERENCE_GAP = 0.01  # within which a bound makes any design a strong reference
 
-Outcome = Literal["proved", "unproved", "cut short", "bound only", "overran", "failed"]
+Outcome = Literal["proved", "solved", "unproved", "cut short", "bound only", "overran", "failed"]
+CLOSED = ("proved", "solved")
 
 
 class Value(NamedTuple):
@@ -25,17 +26,28 @@ class Value(NamedTuple):
 
 @dataclass
 class Case:
-    """`best` and `bound` draw on the library's record too."""
+    """`best` and the bounds draw on the library's record too.
+
+    `bound` is the `verified` one if that closes the gap, or else the highest, claims included.
+    """
 
     instance: Instance
     suite: str
     runs: dict[str, list[Run]]  # by method; unavailable ones are left out
     record: Solution | None
+    record_bound_by: str = ""
     best: Value | None = None
     bound: Value | None = None
+    verified: Value | None = None
     split: GapSplit | None = None
     split_settled: bool = False
+    split_refused: str | None = None  # why its steps do not apply to this variant
     refuted: list[Value] = field(default_factory=list)  # bounds above a checked design
+
+    @property
+    def variant(self) -> str:
+        """How the problem differs from the paper's, in words. It is empty if it does not."""
+        return ", ".join(self.instance.variants.values())
 
     @property
     def all_runs(self) -> list[Run]:
@@ -48,28 +60,31 @@ class Case:
 
     @property
     def gap(self) -> float | None:
-        return relative_gap(self.best.value, self.bound.value) if self.best and self.bound else None
+        return self.gap_to(self.bound)
 
     @property
-    def proved(self) -> bool:
-        return self.gap is not None and self.gap <= DEFAULT_GAP
+    def worth(self) -> Worth:
+        """Of `bound`."""
+        return (
+            "none" if not self.bound else "verified" if self.bound is self.verified else "claimed"
+        )
 
     @property
-    def bound_is_ours(self) -> bool:
-        """Whether the best bound is the library's or a built-in method's, and not an outsider's."""
-        if self.bound is None:
-            return False
-        runs = self.runs.get(self.bound.by, [])
-        return all(own_method(run) in BOUNDING_METHODS for run in runs)
+    def standing(self) -> Standing:
+        return standing(self.gap, self.worth)
 
     @property
     def has_reference(self) -> bool:
         """Whether the best design is good enough to measure the others against."""
-        if self.record or (
-            self.gap is not None and self.gap <= REFERENCE_GAP and self.bound_is_ours
-        ):
+        claimants = self.runs.get(self.bound.by, []) if self.bound else []
+        is_ours = all(own_method(run) in BOUNDING_METHODS for run in claimants)
+        gap = self.gap_to(self.bound if is_ours else self.verified)
+        if self.record or (gap is not None and gap <= REFERENCE_GAP):
             return True
         return any(is_thorough(run, self.instance.device_count) for run in self.all_runs)
+
+    def gap_to(self, bound: Value | None) -> float | None:
+        return relative_gap(self.best.value, bound.value) if self.best and bound else None
 
     def excess(self, solution: Solution) -> float | None:
         return solution.mse / self.best.value - 1 if solution.mse and self.best else None
@@ -86,6 +101,9 @@ class Case:
     def status(self, solution: Solution) -> str:
         return "error" if self.is_refuted(solution) else solution.status
 
+    def own_worth(self, solution: Solution) -> Worth:
+        return "refuted" if self.is_refuted(solution) else solution.bound
+
     def outcome(self, run: Run) -> Outcome:
         """Every run has exactly one, so that counts add up."""
         status = self.status(run.solution)
@@ -97,7 +115,8 @@ class Case:
             return "cut short"
         if status == "bound":
             return "bound only"
-        return "proved" if status == "optimal" else "unproved"
+        own = standing(run.solution.gap, run.solution.bound)
+        return "unproved" if own == "open" else own
 
     def in_time(self, method: str) -> list[Solution]:
         """The answers of a method that count in a comparison."""
@@ -111,36 +130,52 @@ class Case:
         found = []
         if self.best and self.best.by != LIBRARY:
             found.append(("design", self.best, self.record.mse))
-        if self.bound and self.bound.by != LIBRARY and self.record.status != "optimal":
-            found.append(("bound", self.bound, self.record.lower_bound))
+        old = self.record.lower_bound
+        is_higher = self.bound and self.bound.value > (old or 0.0) * (1 + LEAST_GAIN)
+        if self.bound and is_higher and self.record.status != "optimal":
+            found.append(("bound" if self.worth == "verified" else CLAIM, self.bound, old))
         return found
 
     def settle(self) -> None:
-        """Find the best design and bound, and end the split at them.
-
-        Runs were checked when they were stored, so no certificate is verified again.
-        """
+        """Find the best design and bounds, and end the split at them."""
         known = [(self.record, LIBRARY)] if self.record else []
         known += [(run.solution, run.solution.method) for run in self.all_runs]
         designs = [Value(solution.mse, by) for solution, by in known if solution.mse]
         if self.split:
             designs.append(Value(self.split.best, POLISHED))
         for design in designs:
+            old = self.best and self.best.value
             contested = design.by == POLISHED or (self.best and self.best.by == LIBRARY)
-            if not self.best or design.value < self.best.value * (1 - LEAST_GAIN * bool(contested)):
+            if is_record(self.instance, design.value, old) or (
+                old and design.value < old and not contested
+            ):
                 self.best = design
 
         least = min((design.value for design in designs), default=float("inf"))
-        for solution, by in known:
-            if (bound := solution.lower_bound) is None:
-                continue
-            if bound > least * (1 + TOLERANCE):
-                self.refuted.append(Value(bound, by))
-            elif solution.status == "error":
-                continue
-            elif self.bound is None or bound > self.bound.value * (1 + LEAST_GAIN):
-                self.bound = Value(bound, by)
+        self._settle_bounds(known, least)
         if self.split:
             self.split = replace(
                 self.split, best=least, lower_bound=self.bound and self.bound.value
             )
+
+    def _settle_bounds(self, known: list[tuple[Solution, str]], least_mse: float) -> None:
+        claimed = None
+        for solution, by in known:
+            if (bound := solution.lower_bound) is None:
+                continue
+            if refutes(self.instance, least_mse, bound):
+                self.refuted.append(Value(bound, by))
+            elif solution.bound == "verified":
+                self.verified = _higher(self.verified, Value(bound, by))
+            elif solution.bound == "claimed":
+                named = f"{by} ({self.record_bound_by})" if solution is self.record else by
+                claimed = _higher(claimed, Value(bound, named))
+                if solution.certified is not None:
+                    self.verified = _higher(self.verified, Value(solution.certified, by))
+        self.bound = self.verified
+        if claimed and self.standing != "proved":
+            self.bound = _higher(self.verified, claimed)
+
+
+def _higher(old: Value | None, new: Value) -> Value:
+    return new if old is None or new.value > old.value * (1 + LEAST_GAIN) else old

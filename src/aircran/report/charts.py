@@ -19,8 +19,8 @@ from .measures import (
     excess_at,
     performance_ratios,
     progress,
+    seconds_to_close,
     seconds_to_near,
-    seconds_to_proof,
 )
 from .runs import in_prose
 
@@ -47,7 +47,7 @@ def steps_chart(analysis: Analysis) -> Chart | None:
 
 def proof_profile(analysis: Analysis) -> Chart | None:
     methods = analysis.methods_with("mse", "lower_bound", "seconds")
-    return _profile(analysis, methods, seconds_to_proof, "proof-profile", "a proof")
+    return _profile(analysis, methods, seconds_to_close, "proof-profile", "prove or solve")
 
 
 def design_profile(analysis: Analysis) -> Chart | None:

@@ -13,6 +13,7 @@ from .measures import summary
 
 def instances(analysis: Analysis) -> Table:
     methods = analysis.methods_with("mse")
+    has_variants = any(case.variant for case in analysis.cases)
     rows: list[list[Cell]] = []
     for case in analysis.cases:
         best, bound = case.best or (None, None), case.bound or (None, None)
@@ -28,8 +29,11 @@ def instances(analysis: Analysis) -> Table:
                 bound[0],
                 best[1],
                 bound[1],
+                case.worth,
                 case.gap,
+                case.gap_to(case.verified),
                 *excess,
+                *[case.variant or None] * has_variants,
             ]
         )
     return Table(
@@ -39,8 +43,9 @@ def instances(analysis: Analysis) -> Table:
         columns(None, "instance", "suite")
         + columns(str, "devices", "antennas")
         + columns("{:#.6g}".format, "best", "bound")
-        + columns(None, "best by", "bound by")
-        + columns(percent, "gap", *methods),
+        + columns(None, "best by", "bound by", "bound is")
+        + columns(percent, "gap", "verified gap", *methods)
+        + columns(None, "variant") * has_variants,
         rows,
     )
 
@@ -49,7 +54,8 @@ def records(analysis: Analysis) -> Table:
     return Table(
         "records",
         "New records",
-        "These beat the library. The command aircran submit records them.",
+        "These beat the library. The command aircran submit records them; a claimed bound needs "
+        "--trust.",
         columns(None, "instance", "kind", "method") + columns("{:#.8g}".format, "new", "library"),
         [
             [case.instance.name, kind, found.by, found.value, old]
@@ -72,7 +78,7 @@ def failures(analysis: Analysis) -> Table:
         if (trouble := _trouble(case, run))
     ]
     titles = columns(None, "method", "instance", "status", "cause")
-    return Table("failures", "Unavailable solvers, failures and overruns", "", titles, rows)
+    return Table("failures", "Unavailable methods, failures and overruns", "", titles, rows)
 
 
 def _trouble(case: Case, run: Run) -> tuple[str, str | None] | None:
@@ -95,7 +101,8 @@ def settings(analysis: Analysis) -> Table:
         "The checker computed every MSE, and verified any certificate, when the run was stored. "
         "Each run has a process with one BLAS thread; its time covers building and solving, not "
         "imports or compilation. The best known values include the library's. A bound counts if no "
-        "design refutes it; one with no certificate rests on the method that claims it.",
+        "design refutes it; it is verified if its certificate proves it, and otherwise rests on "
+        "the method that claims it.",
         columns(None, "method")
         + columns("{:g}".format, "time limit s", "iterations", "gap", "threads", "runs"),
         [[*setting, count] for setting, count in counts.items()],

@@ -7,7 +7,7 @@ import numpy as np
 from ..gap_split import STEPS, GapSplit
 from ..markup.table import Cell, Table, columns, percent, three_digits
 from .analysis import Analysis
-from .case import Case
+from .case import CLOSED, Case
 from .measures import summary
 from .runs import EXACT_METHODS, LIMITS, own_method
 
@@ -16,6 +16,8 @@ def doubt(case: Case) -> str | None:
     """Why the five steps of a case would not show the causes of Algorithm 1's loss."""
     if not case.has_reference:
         return "no reference"
+    if case.split_refused:
+        return "no split"
     if case.algorithm_1 and case.algorithm_1.stop in LIMITS:
         return "run cut short"
     return None if case.split_settled else "split cut short"
@@ -54,19 +56,23 @@ def gaps(analysis: Analysis) -> Table:
     rows: list[list[Cell]] = []
     for case in analysis.cases:
         if (split := case.split) and (paper := case.algorithm_1):
+            source = case.bound and f"{case.worth}: {case.bound.by}"
             values = [split.paper, split.best, split.lower_bound, split.excess]
-            shares = [share if case.has_reference else None for share in split.steps.values()]
-            seconds = [paper.seconds, *(_proof_seconds(case, method) for method in provers)]
-            rows.append([case.instance.name, _standing(case), *values, *shares, *seconds])
+            has_steps = case.has_reference and not case.split_refused
+            shares = [share if has_steps else None for share in split.steps.values()]
+            seconds = [paper.seconds, *(_seconds_to_close(case, method) for method in provers)]
+            rows.append([case.instance.name, _standing(case), *values, *shares, *seconds, source])
     return Table(
         "gaps",
         "Optimality gap of Algorithm 1",
         "The five steps are shares of its MSE. Rounding is the gap of the bisection against the "
-        "exact integer bit subproblem. An exact method has a time only where it gave a proof.",
+        "exact integer bit subproblem. An exact method has a time only where it closed its gap. "
+        "The optimum is proved by a verified bound, or solved by one that is only claimed.",
         columns(None, "instance", "standing")
         + columns("{:#.5g}".format, "paper MSE", "best", "bound")
         + columns(percent, "excess", *STEPS)
-        + columns(three_digits, "paper s", *(f"{method} s" for method in provers)),
+        + columns(three_digits, "paper s", *(f"{method} s" for method in provers))
+        + columns(None, "bound is"),
         rows,
     )
 
@@ -74,8 +80,9 @@ def gaps(analysis: Analysis) -> Table:
 def _standing(case: Case) -> str:
     if not case.has_reference:
         return "no reference"
-    return ", ".join(filter(None, ("proved" if case.proved else "open", doubt(case))))
+    return ", ".join(filter(None, (case.standing, doubt(case))))
 
 
-def _proof_seconds(case: Case, method: str) -> float | None:
-    return summary(np.median, (s.seconds for s in case.in_time(method) if s.status == "optimal"))
+def _seconds_to_close(case: Case, method: str) -> float | None:
+    closed = (run for run in case.runs.get(method, []) if case.outcome(run) in CLOSED)
+    return summary(np.median, (run.solution.seconds for run in closed))

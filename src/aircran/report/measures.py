@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from itertools import product
 
 import numpy as np
 from scipy.special import stdtrit
 
 from ..arrays import Floats
 from ..study import Run
-from .case import Case
+from .case import CLOSED, Case
 from .runs import allowed_seconds
 
 SHIFT_SECONDS = 1.0
 LEAST_PAIRS = 3  # for an interval
+TAIL = 0.025  # on each side of an interval
+SUBSETS = 4096  # at most, which puts a tail within a fifth of its size
 NEAR = 0.01  # excess at which a design counts as near the best
 
 
@@ -28,22 +31,30 @@ def shifted_geometric_mean(seconds: Sequence[float]) -> float:
     return math.exp(np.log(np.add(seconds, SHIFT_SECONDS)).mean()) - SHIFT_SECONDS
 
 
-def ratio_interval(top: Floats, bottom: Floats) -> tuple[float, float] | None:
-    """A 95% interval of mean(top) / mean(bottom) for paired, positive samples.
+def mean_interval(values: Floats) -> tuple[float, float] | None:
+    """A 95% interval of the centre of a sample, such as the logarithms of paired ratios.
 
-    It is Student's, on the logarithm of the ratio by the delta method: unlike a bootstrap's, it is
-    wide when the pairs are few.
+    It inverts the test that flips signs, by the means of subsets (Hartigan's typical values), so
+    one large win cannot cast doubt on the others. Under six values that test cannot reach 95%, and
+    the interval is Student's.
     """
-    if (pairs := len(top)) < LEAST_PAIRS:
+    if (count := len(values)) < LEAST_PAIRS:
         return None
-    error = np.std(top / top.mean() - bottom / bottom.mean(), ddof=1) / math.sqrt(pairs)
-    ratio, factor = top.mean() / bottom.mean(), math.exp(stdtrit(pairs - 1, 0.975) * error)
-    return float(ratio / factor), float(ratio * factor)
+    if 2**count * TAIL < 1:
+        margin = stdtrit(count - 1, 1 - TAIL) * np.std(values, ddof=1) / math.sqrt(count)
+        return float(values.mean() - margin), float(values.mean() + margin)
+    if 2**count <= SUBSETS:
+        subsets = np.array([*product((False, True), repeat=count)])
+    else:
+        subsets = np.random.default_rng(0).integers(2, size=(SUBSETS, count), dtype=bool)
+    means = sorted(float(values[subset].mean()) for subset in subsets if subset.any())
+    place = int(TAIL * (len(means) + 1))
+    return means[place - 1], means[-place]
 
 
-def seconds_to_proof(case: Case, run: Run) -> float:
+def seconds_to_close(case: Case, run: Run) -> float:
     seconds = run.solution.seconds
-    return seconds if seconds is not None and case.outcome(run) == "proved" else math.inf
+    return seconds if seconds is not None and case.outcome(run) in CLOSED else math.inf
 
 
 def progress(case: Case, run: Run) -> list[tuple[float, float]]:

@@ -1,5 +1,6 @@
 """Methods in the order of their mean MSE, each set against the leader instance by instance."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
@@ -11,19 +12,24 @@ from ..method import DEFAULT_GAP
 from .analysis import Analysis, common_ground
 from .back_ends import outside_back_ends
 from .case import Case
-from .measures import ratio_interval
+from .measures import mean_interval
 
 TIE = DEFAULT_GAP  # relative; a proof leaves as much open
 
 
 @dataclass(frozen=True)
 class Duel:
-    """A method against the leader, where both have a design. `above` compares their mean MSEs."""
+    """A method against the leader, where both have a design.
+
+    `above` compares their mean MSEs, which the largest rule. `paired` is from the geometric mean of
+    their ratios, in which each instance counts alike, and `interval` belongs to it.
+    """
 
     wins: int
     ties: int
     losses: int
     above: float
+    paired: float
     interval: tuple[float, float] | None
 
 
@@ -77,18 +83,20 @@ def _duel(own: Mapping[int, float], leader: Mapping[int, float]) -> Duel | None:
     if not (pairs := [(own[i], leader[i]) for i in own if i in leader]):
         return None
     mine, theirs = np.transpose(pairs)
-    wins, losses = int(sum(mine * (1 + TIE) < theirs)), int(sum(theirs * (1 + TIE) < mine))
-    ratios = ratio_interval(mine, theirs)
-    interval = ratios and (ratios[0] - 1, ratios[1] - 1)
+    logs = np.log(mine / theirs)
+    logs[np.abs(logs) <= math.log1p(TIE)] = 0.0
+    wins, ties, losses = (int(sum(np.sign(logs) == sign)) for sign in (-1, 0, 1))
+    ends = mean_interval(logs)
+    interval = ends and (math.expm1(ends[0]), math.expm1(ends[1]))
     above = float(mine.mean() / theirs.mean() - 1)
-    return Duel(wins, len(pairs) - wins - losses, losses, above, interval)
+    return Duel(wins, ties, losses, above, math.expm1(logs.mean()), interval)
 
 
 _RESULTS = (
     columns("{:#.4g}".format, "mean MSE")
     + columns(percent, "above first")
     + columns(str, "wins", "ties", "losses")
-    + columns(percent, "95% from", "95% to")
+    + columns(percent, "paired", "95% from", "95% to")
 )
 
 
@@ -96,7 +104,7 @@ def _results(standing: Standing) -> list[Cell]:
     if not (duel := standing.duel):
         return [standing.mean_mse, *[None] * (len(_RESULTS) - 1)]
     counts = (duel.wins, duel.ties, duel.losses)
-    return [standing.mean_mse, duel.above, *counts, *(duel.interval or (None, None))]
+    return [standing.mean_mse, duel.above, *counts, duel.paired, *(duel.interval or (None, None))]
 
 
 def ranking_table(ranking: Ranking) -> Table:
@@ -104,9 +112,11 @@ def ranking_table(ranking: Ranking) -> Table:
         "ranking",
         "Ranking",
         "Each method is set against the first on the instances where both have a design: how far "
-        "its mean MSE is above the first's, with a 95% interval, and its own wins, ties and "
-        f"losses. A tie is within {TIE:.2%}. Coverage counts the instances on which it gave a "
-        "design in time. Without full coverage it has no rank, and its mean is over those alone.",
+        "its mean MSE is above the first's, and its own wins, ties and losses. A tie is within "
+        f"{TIE:.2%}. Paired is how far above it is by the geometric mean of the ratios, in which "
+        "each instance counts alike, with a 95% interval. Coverage counts the instances on which "
+        "it gave a design in time. Without full coverage it has no rank, and its mean is over "
+        "those alone.",
         columns(str, "rank")
         + columns(None, "method")
         + columns(lambda covered: f"{covered} of {ranking.instances}", "coverage")

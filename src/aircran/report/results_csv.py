@@ -15,6 +15,12 @@ from .case import Case
 from .runs import overran
 
 _OWN = ("mse", "lower_bound", "seconds", "build_seconds", "gap", "iterations", "nodes", "stop")
+# The next columns, which keep their places when the scenario gains a field.
+_PLACED = (
+    *("devices", "rrhs", "antennas", "bits_per_antenna", "radius_m", "power_dbm", "noise_dbm"),
+    *("bandwidth_hz", "reference_loss_db", "path_loss_exponent", "correlation", "central", "draw"),
+    *("bound", "variant"),
+)
 
 
 def results_csv(analysis: Analysis) -> str:
@@ -22,7 +28,9 @@ def results_csv(analysis: Analysis) -> str:
     cases = {case.instance.name: case for case in analysis.cases}
     scenarios = {name: _scenario(case.instance) for name, case in cases.items()}
     rows = [
-        _result(cases[run.solution.instance], run) | scenarios[run.solution.instance]
+        _result(case := cases[run.solution.instance], run)
+        | scenarios[run.solution.instance]
+        | {"bound": case.own_worth(run.solution), "variant": case.variant}
         for run in analysis.study.runs
     ]
     return csv_text([[*rows[0]], *([*row.values()] for row in rows)])
@@ -58,11 +66,15 @@ def _scenario(instance: Instance) -> dict[str, Cell]:
         "power_dbm": _one_or_each(decibels(instance.power_w) + 30),
         "noise_dbm": _one_or_each(decibels(np.array([instance.noise_power_w])) + 30),
         "bandwidth_hz": instance.bandwidth_hz,
+        "targets": _one_or_each(instance.targets),
+        "alignment": instance.alignment,
+        "min_bits": instance.min_bits,
+        "quantiser": " ".join(map(str, np.atleast_1d(instance.quantiser))),
     }
     stated = instance.meta.get("scenario")
     stated = stated if isinstance(stated, dict) else {}
     drawn = {each.name: _number(stated.get(each.name)) for each in fields(Scenario)}
-    return drawn | measured | {"draw": _number(instance.meta.get("seed"))}
+    return dict.fromkeys(_PLACED) | drawn | measured | {"draw": _number(instance.meta.get("seed"))}
 
 
 def _one_or_each(values: ArrayLike) -> Cell:

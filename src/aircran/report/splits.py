@@ -12,7 +12,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from ..errors import InputError
+from ..errors import InputError, UnavailableError
 from ..gap_split import Stages, find_stages, split_at
 from ..io.native.documents import solution_document, solution_from
 from ..io.reading import read_json
@@ -39,7 +39,12 @@ def split_all(cases: Sequence[Case], folder: Path, seconds: float, progress: boo
     interval = 0.2 if os.isatty(2) else 10.0
     title, hidden = "splitting the gap", not (progress and pending)
     for case, design, path in tqdm(pending, title, disable=hidden, mininterval=interval):
-        stages = find_stages(case.instance, design, seconds)
+        try:
+            stages = find_stages(case.instance, design, seconds)
+        except UnavailableError as error:  # the excess and the bound still hold
+            _split(case, design, Stages([design] * STAGE_COUNT, True))
+            case.split_refused = str(error)
+            continue
         _split(case, design, stages)
         limit = None if stages.settled else seconds
         write_json(path, {"cut_at_seconds": limit, "designs": [*map(_document, stages.designs)]})

@@ -49,7 +49,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    limits = limits_from(args)
     instances = [load(source) for source in args.instances]
     targets = _targets(args.out, instances, args.instances) if args.out else [None] * len(instances)
     failed, stopped = False, Event()
@@ -57,38 +56,40 @@ def run(args: argparse.Namespace) -> int:
         for instance, target in zip(instances, targets, strict=True):
             if stopped.is_set():
                 raise KeyboardInterrupt
-            solution = _solve(instance, args.method, limits, target, stopped)
-            failed |= solution.status in FAILED
-            print(solution.traceback or "", end="", file=sys.stderr, flush=True)
-            print(_as_json(solution) if args.json else solution, flush=True)
+            failed |= _solve(instance, args, target, stopped).status in FAILED
     return int(failed)
 
 
-def _as_json(solution: Solution) -> str:
-    return to_json(solution_document(solution) | {"bound": solution.bound})
-
-
 def _solve(
-    instance: Instance, method: str, limits: Limits, target: Path | None, stopped: Event
+    instance: Instance, args: argparse.Namespace, target: Path | None, stopped: Event
 ) -> Solution:
-    """It saves before anything is printed, since Ctrl-C also ends the reader of a pipe."""
-    file = target if target and not is_stream(target) else None
+    """It saves before it prints, since Ctrl-C also ends the reader of a pipe."""
+    limits, file = limits_from(args), target if target and not is_stream(target) else None
     with ExitStack() as until_saved:
 
         def entering(stage: Stage) -> None:
             if stage == "run" and file:
-                keep = _keeper(instance, method, limits, file)
+                keep = _keeper(instance, args.method, limits, file)
                 until_saved.enter_context(keeping_checkpoints(keep, limits.time_limit))
             if stage == "check":
                 until_saved.enter_context(catching_ctrl_c(stopped.set))
 
         with printing_to_stderr(), showing_progress():  # what a method prints is not a result
-            solution = without_false_bound(run_method(instance, method, limits, entering))
+            solution = without_false_bound(run_method(instance, args.method, limits, entering))
+        until_saved.callback(_show, solution, args.json)  # even if the disk has filled up
         if target and solution.status not in FAILED:  # so that an earlier solution is not lost
             save(solution, target)
     if solution.stop == INTERRUPTED:
         stopped.set()
     return solution
+
+
+def _show(solution: Solution, as_json: bool) -> None:
+    print(solution.traceback or "", end="", file=sys.stderr, flush=True)
+    if as_json:
+        print(to_json(solution_document(solution) | {"bound": solution.bound}), flush=True)
+    else:
+        print(solution, flush=True)
 
 
 def _keeper(
@@ -108,8 +109,8 @@ def _keeper(
 
 
 def _targets(out: str, instances: list[Instance], sources: list[str]) -> list[Path]:
-    if len(instances) > 1 or out.endswith(("/", os.sep)) or Path(out).is_dir():
-        if Path(out).is_file():
+    if len(instances) > 1 or out.endswith(("/", os.sep)) or os.path.isdir(out):  # noqa: PTH112
+        if os.path.isfile(out):  # noqa: PTH113 (Path's raises on a name that is too long)
             raise InputError(f"{out}: is a file; give --out a folder for several instances")
         targets = [Path(out, f"{file_stem(each.name)}.solution.json") for each in instances]
     else:

@@ -46,7 +46,7 @@ def _solutions(sources: list[str], root: Path) -> Iterator[Solution]:
     names = instance_paths(root)
     for source in sources:
         if Path(source).is_dir():
-            found = (run.solution for run in read_study(source).runs)
+            found = (r.solution for r in read_study(source).runs if r.solution.status != "error")
             yield from (s for s in found if s.instance in names and (s.mse or s.lower_bound))
         else:
             yield load_solution(source)
