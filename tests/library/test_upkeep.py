@@ -46,6 +46,17 @@ def test_regenerating_restores_a_file_but_never_changes_one(cli, library):
     assert "own-1: does not match" in cli("library", "--verify", "--library", library).out
 
 
+def test_a_spec_may_state_any_variant(cli, library):
+    scenario = """{ devices = 2, rrhs = 1, antennas = 2, snr_db = 10, bits_per_antenna = inf, \
+        targets = "mean", alignment = "exact", channel_error_db = -20, rician_k = 3 }"""
+    grid = '{ quantiser = ["lloyd-max"], min_bits = [0] }'
+    family = f'[[family]]\nname = "field"\nseed = 0\nscenario = {scenario}\ngrid = {grid}'
+    (library / "own/spec.toml").write_text(SPEC + family)
+    for _ in range(2):
+        assert cli("library", "--regenerate", "--library", library).code == 0
+    assert len(load(library / "own/field.json").variants) == 6
+
+
 def test_only_improvements_are_recorded(cli, library, submit):
     path = library / "own/own-1.json"
     paper, exact = (solve(load(path), method) for method in ("paper", "bnb"))

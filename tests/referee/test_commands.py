@@ -65,6 +65,13 @@ def test_a_name_cannot_lead_out_of_the_folder(cli, tmp_path):
     assert [path.parent for path in tmp_path.rglob("*.solution.json")] == [tmp_path / "a" / "b"]
 
 
+def test_names_that_differ_only_in_case_get_files_that_differ_in_more(cli, tmp_path):
+    for number, name in enumerate("aA"):
+        save(replace(small(0), name=name), tmp_path / f"{number}.json")
+    cli("solve", *tmp_path.glob("*.json"), "--method", "paper", "--out", tmp_path / "out")
+    assert len({path.name.lower() for path in (tmp_path / "out").iterdir()}) == 2
+
+
 def test_nothing_that_a_method_prints_reaches_the_json(tmp_path, files):
     (tmp_path / "m.py").write_text(
         "import atexit, ctypes, os\n"

@@ -10,7 +10,9 @@ import secrets
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -126,12 +128,19 @@ def to_json(document: Any) -> str:
     return json.dumps(document, default=_plain)
 
 
-def file_stem(name: str) -> str:
+def file_stem(name: str, hashed: bool = False) -> str:
     """A file name for a user's text. A name that had to change gets a hash, to stay distinct."""
     safe = re.sub(r"[^\w.+-]+", "_", name).strip(".-")[:60]
-    if safe == name:
+    if safe == name and not hashed:
         return name
     return f"{safe}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:8]}".lstrip("-")
+
+
+def file_stems(names: Iterable[str]) -> dict[str, str]:
+    """A file name for each text. They stay distinct on disks that ignore case, as macOS's do."""
+    folded = {name: unicodedata.normalize("NFD", file_stem(name)).casefold() for name in names}
+    sharing = Counter(folded.values())
+    return {name: file_stem(name, hashed=sharing[key] > 1) for name, key in folded.items()}
 
 
 def _plain(value: object) -> Any:

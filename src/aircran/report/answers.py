@@ -95,7 +95,7 @@ def _distance(cases: list[Case]) -> Iterator[str]:
         if verified < math.inf:
             yield f"By verified bounds, the median is at most {percent(verified)}."
         if is_known:
-            yield "That it is no higher than shown rests on claimed bounds."
+            yield "Only claimed bounds rule out a higher median."
         elif not _is_closed(claimed, verified):
             yield f"By claimed bounds, it is at most {percent(claimed)}."
     if cut := sum(c.algorithm_1.stop in LIMITS for c in measured if c.algorithm_1):
@@ -141,7 +141,7 @@ def _certainty(analysis: Analysis, ranking: Ranking) -> Iterator[str]:
             f"{percent(duel.paired)}, with a 95% interval of {low} to {high}{few}."
         )
     if solved:
-        yield f"Solved means by a bound that is only claimed, by {_claimants(cases, 'solved')}."
+        yield f"The solved ones rest on bounds only claimed, by {_claimants(cases, 'solved')}."
     yield from _open_gaps([case for case in cases if case.standing == "open"])
     if any(_conditions(case, ranking) > 1 for case in cases):
         yield "The methods differ in limits or machine."

@@ -7,6 +7,7 @@ import argparse
 import os
 import sys
 
+from ...signals import ending_as_ctrl_c
 from ...solving import prepare
 from ..options import add_workers, workers_from
 from . import report
@@ -23,11 +24,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from ...experiments.demo import PARTS, run_part
 
-    prepare("auto")  # it calls most kernels; compiling them here says so once, and above the bars
+    prepare("auto")  # it calls most kernels, and says so above the bars
     failed = False
     for number, part in enumerate(PARTS, 1):
         print(f"{number} of {len(PARTS)}: {part.title}", file=sys.stderr)
-        tally = run_part(part, args.out, retry=True, **workers_from(args))
+        with ending_as_ctrl_c():
+            tally = run_part(part, args.out, retry=True, **workers_from(args))
         print(tally, file=sys.stderr)
         if tally.statuses.keys() & {"error", "unfinished"}:
             failed = True

@@ -19,7 +19,7 @@ from ...errors import InputError
 from ...instance import Instance
 from ...io.native import save
 from ...io.native.documents import solution_document
-from ...io.writing import file_stem, is_stream, require_writable, to_json
+from ...io.writing import file_stems, is_stream, require_writable, to_json
 from ...library.catalog import load
 from ...method import INTERRUPTED, Answer, Limits
 from ...progress import keeping_checkpoints, showing_progress
@@ -112,7 +112,8 @@ def _targets(out: str, instances: list[Instance], sources: list[str]) -> list[Pa
     if len(instances) > 1 or out.endswith(("/", os.sep)) or os.path.isdir(out):  # noqa: PTH112
         if os.path.isfile(out):  # noqa: PTH113 (Path's raises on a name that is too long)
             raise InputError(f"{out}: is a file; give --out a folder for several instances")
-        targets = [Path(out, f"{file_stem(each.name)}.solution.json") for each in instances]
+        stems = file_stems(each.name for each in instances)
+        targets = [Path(out, f"{stems[each.name]}.solution.json") for each in instances]
     else:
         targets = [Path(out)]
     if len(set(targets)) < len(targets):
