@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from filelock import FileLock
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.dispatcher import Dispatcher
+
+from aircran.io.locking import locked
 
 PATIENCE_SECONDS = 300  # with a process that was suspended while it compiled, say
 
@@ -26,16 +27,14 @@ def share_compilation(package: str = __package__.rpartition(".")[0]) -> None:
     kernels: set[Any] = {k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)}
     for kernel in kernels:
         if kernel.stats.cache_path and not isinstance(kernel.compile, partial):
-            lock = FileLock(
-                Path(kernel.stats.cache_path, f"{kernel.__module__}.{kernel.__name__}.lock")
-            )
+            lock = Path(kernel.stats.cache_path, f"{kernel.__module__}.{kernel.__name__}.lock")
             kernel.compile = partial(_in_turn, kernel.compile, lock)
 
 
-def _in_turn(load_or_compile: Callable[[Any], Any], lock: FileLock, signature: Any) -> Any:
+def _in_turn(load_or_compile: Callable[[Any], Any], lock: Path, signature: Any) -> Any:
     with global_compiler_lock, ExitStack() as held:  # always in this order, for threads' sake
-        with suppress(OSError, NotImplementedError):  # a time-out, or a disk without locks
-            held.enter_context(lock.acquire(PATIENCE_SECONDS))
+        with suppress(OSError):  # a time-out, or a disk without locks
+            held.enter_context(locked(lock, PATIENCE_SECONDS))
         return load_or_compile(signature)
 
 

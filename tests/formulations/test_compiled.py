@@ -1,15 +1,20 @@
-"""What we add to Numba: groups of arrays, and a second process that helps to compile."""
+"""What we add to Numba: groups of arrays, a cache, and a second process that helps to compile."""
 
 import copy
+import errno
 import os
+import runpy
 import subprocess
 import sys
 from dataclasses import dataclass
+from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 
 from aircran.formulations.compiled import Group, lean_kernel
+from aircran.streams import Notices
 
 PAIR = np.dtype([("count", "i8"), ("value", "c16")])
 KERNELS = """
@@ -98,3 +103,49 @@ def test_a_second_process_compiles_what_the_first_needs_later(tmp_path):
     command = [sys.executable, "-c", "import two_kernels; two_kernels.main()"]
     output = subprocess.check_output(command, cwd=tmp_path, env=env, text=True, timeout=300)
     assert output.split() == ["8", "1", "0"]
+
+
+@pytest.fixture
+def halved(tmp_path, monkeypatch):
+    """Calls a kernel as a new process would, and tells whether it had to be compiled."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    source = tmp_path / "half.py"
+    source.write_text(
+        "from aircran.formulations.compiled import kernel\n@kernel\ndef half(x): return x / 2"
+    )
+
+    def call(x):
+        monkeypatch.setitem(sys.modules, "half", sys.modules[__name__])
+        half = runpy.run_path(str(source), run_name="half")["half"]
+        return half(x), bool(half.stats.cache_misses)
+
+    yield call
+    Notices.say.cache_clear()
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [lambda _: b"", lambda old: old[: len(old) // 2], lambda old: old.replace(b"ELF", b"ELK")],
+    ids=["empty", "cut", "changed"],
+)
+def test_a_damaged_cache_is_compiled_again_once(halved, tmp_path, damage):
+    assert [halved(3), halved(3)] == [(1.5, True), (1.5, False)]
+    for file in tmp_path.rglob("*.nb?"):
+        file.write_bytes(damage(file.read_bytes()))
+    assert [halved(3), halved(3)] == [(1.5, True), (1.5, False)]
+
+
+def test_a_full_disk_costs_no_result_and_revives_no_old_code(halved, monkeypatch, capsys):
+    def full(path, content):
+        path.write_text("")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    halved(3)
+    with monkeypatch.context() as patch:
+        patch.setattr(numba, "__version__", "99.0")
+        with monkeypatch.context() as disk:
+            disk.setattr(Path, "write_bytes", full)
+            assert [halved(3), halved(3j)] == [(1.5, True), (1.5j, True)]
+        assert halved(3) == (1.5, True)
+    assert halved(3) == (1.5, False)
+    assert capsys.readouterr().err.count("is not kept: No space left on device") == 1

@@ -1,13 +1,13 @@
 """A study's SQLite file: its tables, its lock, and what to say when it cannot be used."""
 
+import json
 import sqlite3
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
 from ..errors import InputError
+from ..io.locking import locked
 from ..io.writing import StrPath
 
 FILE_NAME = "results.sqlite"
@@ -38,14 +38,14 @@ def open_to_write(folder: StrPath) -> Iterator[sqlite3.Connection]:
     with ExitStack() as stack:
         try:
             Path(folder).mkdir(parents=True, exist_ok=True)
-            stack.enter_context(FileLock(Path(folder, "results.lock"), timeout=0))
-        except Timeout:
+            stack.enter_context(locked(Path(folder, "writer.lock"), patience=0))
+        except TimeoutError:
             raise InputError(
                 f"{folder}: another aircran is writing here; wait for it, or use another folder"
             ) from None
         except OSError as error:
             raise InputError(
-                f"{folder}: cannot be written: {error.strerror}; choose another folder"
+                f"{folder}: cannot be written: {error.strerror or error}; choose another folder"
             ) from None
         yield stack.enter_context(_opened(Path(folder, FILE_NAME), create=True))
 
@@ -77,8 +77,12 @@ def _opened(path: Path, create: bool) -> Iterator[sqlite3.Connection]:
             if create:
                 db.execute(_CERTIFICATES)
             yield db
-    except sqlite3.DatabaseError as error:
-        if error.sqlite_errorname.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+    except (sqlite3.DatabaseError, UnicodeDecodeError, json.JSONDecodeError) as error:
+        if not (code := getattr(error, "sqlite_errorname", None)):  # Python's own, about its text
+            raise InputError(
+                f"{path}: it is damaged; restore a copy, or use another folder"
+            ) from None
+        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
             raise InputError(
                 f"{path}: the disk is full or failing ({error}); finished runs are kept, so free "
                 "some space and run the same command again"

@@ -6,6 +6,7 @@ from queue import Empty
 from typing import Any
 
 from ..solving import Stage
+from ..streams import Notices
 from .process import EndedError, Process
 from .serving import Entered
 from .task import Outcome, Task, failure
@@ -76,9 +77,12 @@ class Worker:
                     break
                 trouble = f"its process crashed: {ended}"
             else:
-                if not isinstance(reply, Entered):
+                if isinstance(reply, str):
+                    Notices.say(reply)
+                elif isinstance(reply, Entered):
+                    course.enter(reply)
+                else:
                     return reply
-                course.enter(reply)
         seconds = course.seconds_in("run")
         if trouble and course.stage == "preparation" and course.elapsed() > PREPARE_SECONDS:
             self._unprepared[task.command, task.method.name] = trouble
@@ -114,7 +118,7 @@ def _trouble(task: Task, process: Process, course: _Course) -> str | None:
     allowed = PREPARE_SECONDS if course.stage == "preparation" else allowed
     if course.elapsed() > allowed:
         return _OVERRUNS[course.stage].format(allowed)
-    if process.memory_gb() > task.memory_gb:
+    if process.uses_over(task.memory_gb):
         return f"killed for using over {task.memory_gb:.3g} GB of memory"
     return None
 

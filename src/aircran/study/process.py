@@ -8,9 +8,9 @@ import sys
 import threading
 from contextlib import suppress
 from queue import Empty, SimpleQueue
+from typing import Any
 
-import psutil
-
+from . import memory
 from .serving import Reply
 from .task import Task
 
@@ -43,6 +43,12 @@ class EndedError(Exception):
         super().__init__(names.get(code, f"exit code {code}"))
 
 
+def _own_group() -> dict[str, Any]:
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"process_group": 0}
+
+
 class Process:
     """In a process group of its own, so that Ctrl-C at a terminal reaches no solver in it."""
 
@@ -52,13 +58,13 @@ class Process:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
-            process_group=0,
+            **_own_group(),
         )
         self._guard = subprocess.Popen(
             [sys.executable, "-I", "-S", "-c", _GUARD, str(self._child.pid)],
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
-            process_group=0,
+            **_own_group(),
         )
         self._replies: SimpleQueue[Reply] = SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
@@ -82,12 +88,8 @@ class Process:
                 raise
             raise EndedError(self._child.returncode) from None
 
-    def memory_gb(self) -> float:
-        with suppress(psutil.Error):
-            child = psutil.Process(self._child.pid)
-            family = [child, *child.children(recursive=True)]
-            return float(sum(each.memory_info().rss for each in family)) / 1e9
-        return 0.0
+    def uses_over(self, gigabytes: float) -> bool:
+        return memory.uses_over(self._child.pid, gigabytes * 1e9)
 
     def close(self) -> None:
         self._guard.communicate(b"end")

@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 
-import psutil
 from tqdm import tqdm
 
 from ..arrays import number, whole
@@ -17,7 +16,7 @@ from ..errors import InputError
 from ..io.writing import StrPath
 from ..markup import one_line
 from ..method import Limits
-from . import executors
+from . import executors, memory
 from .instances import Sources, instances_in
 from .plan import Plan
 from .reuse import Review
@@ -26,6 +25,7 @@ from .store import Store, writing
 from .task import Outcome, Task, failure
 
 MAX_JOBS = 512
+MEMORY_SHARE = 0.8  # for the runs; the rest is for this process and the system
 ATTEMPTS = 2  # at a run that is interrupted, before it is left unfinished
 
 
@@ -70,7 +70,7 @@ def run_study(
     if whole("jobs", jobs, 1) > MAX_JOBS:
         raise InputError(f"jobs is {jobs}; give at most {MAX_JOBS}, or use a scheduler")
     if memory_gb is None:
-        memory_gb = float("inf") if scheduler else 0.8 * psutil.virtual_memory().total / 1e9 / jobs
+        memory_gb = float("inf") if scheduler else MEMORY_SHARE * memory.allowed() / 1e9 / jobs
     elif number("the memory limit", memory_gb) <= 0:
         raise InputError(f"the memory limit is {memory_gb:g}; give positive gigabytes")
     plan = Plan(methods, limits or Limits(), whole("seeds", seeds, 1))

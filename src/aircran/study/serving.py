@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..method import INTERRUPTED, Method
 from ..solving import Stage, prepare, run_method
+from ..streams import Notices
 from ..tracebacks import describe, method_traceback
 from .provenance import provenance
 from .sources import MethodSource
@@ -26,7 +27,7 @@ class Entered(NamedTuple):
     made_with: dict[str, Any]
 
 
-Reply = Entered | Outcome | None  # None ends a run that was interrupted
+Reply = Entered | str | Outcome | None  # text is a notice; None ends a run that was interrupted
 
 
 def serve() -> None:
@@ -38,9 +39,10 @@ def serve() -> None:
     os.dup2(2, 1)
 
     def send(reply: Reply) -> None:
-        pickle.dump(reply, replies)
+        replies.write(pickle.dumps(reply))  # in one piece, since any thread may give a notice
         replies.flush()
 
+    Notices.relay = send
     server = _Server(send)
     while tasks.peek(1):
         send(server.perform(pickle.load(tasks)))
