@@ -3,7 +3,6 @@
 import site
 import sysconfig
 import traceback
-from functools import cache
 from pathlib import Path
 
 _REFEREE = Path(__file__).resolve().parent
@@ -31,16 +30,18 @@ def method_traceback(error: BaseException) -> str | None:
 def is_library(filename: str) -> bool:
     """Whether a file is part of Python or of a package that was installed into it."""
     path = Path(filename).resolve()
-    return filename.startswith("<frozen ") or any(map(path.is_relative_to, _library_folders()))
+    return filename.startswith("<frozen ") or any(map(path.is_relative_to, _LIBRARIES))
 
 
 def _is_ours(filename: str) -> bool:
     return Path(filename).resolve().is_relative_to(_REFEREE)
 
 
-@cache
 def _library_folders() -> set[Path]:
     standard = (sysconfig.get_path(kind) for kind in ("stdlib", "purelib", "platlib"))
     # On Windows the site folders include the environment's root, where users may keep their code.
     sites = (each for each in site.getsitepackages() if each.endswith("-packages"))
     return {Path(each).resolve() for each in (*standard, *sites, site.getusersitepackages())}
+
+
+_LIBRARIES = _library_folders()  # now: it imports, and `is_library` is called during imports

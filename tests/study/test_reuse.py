@@ -19,6 +19,19 @@ def f(instance, limits, scale=1):
     import helper
     return Answer(iterations=scale * helper.VALUE)
 """
+IMPORTER = """
+import importlib.util, pathlib, statistics
+import kit.part
+from aircran import Answer
+
+importlib.util.find_spec("unused")
+spec = importlib.util.spec_from_file_location("x", pathlib.Path(__file__).with_name("by_path.py"))
+spec.loader.exec_module(by_path := importlib.util.module_from_spec(spec))
+
+def f(instance, limits):
+    import mpmath
+    return Answer()
+"""
 SCRIPT = """
 import dataclasses, sys
 from aircran import Answer, generate
@@ -63,6 +76,17 @@ def test_an_edit_to_an_imported_module_runs_only_its_method_again(tmp_path):
     tally = run_study([small(0)], methods, tmp_path)
     assert (tally.reused, results(tmp_path)) == (1, {"A": 7, "B": 2})
     assert "code has changed: helper.py" in str(tally)
+
+
+def test_imports_of_every_kind_are_recorded_and_those_of_libraries_by_version(tmp_path):
+    (tmp_path / "mine.py").write_text(IMPORTER)
+    (tmp_path / "kit").mkdir()
+    for name in ("kit/part.py", "by_path.py", "unused.py"):
+        (tmp_path / name).write_text("import statistics")
+    assert run_study([small(0)], f"{tmp_path}/mine.py:f", tmp_path).statuses == {"unknown": 1}
+    code = read_study(tmp_path).runs[0].provenance["code"]
+    assert code["files"].keys() == {"mine.py", "kit/part.py", "by_path.py"}
+    assert "mpmath" in code["versions"]
 
 
 def test_options_are_part_of_a_runs_identity_and_a_label_is_not(tmp_path):

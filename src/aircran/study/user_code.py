@@ -2,10 +2,11 @@
 
 import hashlib
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cache
 from importlib import metadata
-from importlib.machinery import ExtensionFileLoader, ModuleSpec, SourceFileLoader
+from importlib.machinery import ModuleSpec, SourceFileLoader
+from inspect import getattr_static
 from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
@@ -15,36 +16,51 @@ from .provenance import PACKAGES, installed_version
 from .sources import MethodSource
 
 
-class ImportLog:
-    """Notes every import in this process from now on. It is for workers only.
+class _HashingLoader(SourceFileLoader):
+    """Compiles the very bytes that it hashes.
 
-    A user's module is compiled from the very bytes that were hashed, and never from Python's cache,
-    which misses an edit that keeps a file's size within one second.
+    Python's cache would miss an edit that keeps a file's size within one second.
     """
+
+    hashes: dict[Path, str | None]
+
+    def get_code(self, fullname: str) -> CodeType:
+        text = self.get_data(self.path)
+        self.hashes[Path(self.path).resolve()] = hashlib.sha256(text).hexdigest()
+        return self.source_to_code(text, self.path)
+
+
+class ImportLog:
+    """Notes every import in this process from now on, as a finder. It is for workers only."""
 
     def __init__(self, source: MethodSource) -> None:
         self._source = source
         self._files = {source.file: hash_of(source.file)} if source.file else {}
         self._libraries: set[str] = set()
-        usual_code, usual_module = SourceFileLoader.get_code, ExtensionFileLoader.create_module
+        self._seen = set(sys.modules)
+        sys.meta_path.insert(0, self)
 
-        def get_code(loader: SourceFileLoader, name: str) -> CodeType | None:
-            if not self._belongs_to_user(name, loader.path):
-                return usual_code(loader, name)
-            text = loader.get_data(loader.path)
-            self._files[Path(loader.path).resolve()] = hashlib.sha256(text).hexdigest()
-            return loader.source_to_code(text, loader.path)
-
-        def create_module(loader: ExtensionFileLoader, spec: ModuleSpec) -> ModuleType:
-            if self._belongs_to_user(spec.name, loader.path):
-                self._files[Path(loader.path).resolve()] = hash_of(Path(loader.path))
-            return usual_module(loader, spec)
-
-        SourceFileLoader.get_code = get_code  # type: ignore[assignment, method-assign]
-        ExtensionFileLoader.create_module = create_module  # type: ignore[assignment, method-assign]
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        """What the other finders find, with our loader for a user's source file."""
+        later = sys.meta_path[sys.meta_path.index(self) + 1 :]
+        finds = (each.find_spec(name, path, target) for each in later if hasattr(each, "find_spec"))
+        spec = next(filter(None, finds), None)
+        if (
+            spec
+            and type(spec.loader) is SourceFileLoader
+            and self._is_users(name, spec.loader.path)
+        ):
+            spec.loader = _HashingLoader(name, spec.loader.path)
+            spec.loader.hashes = self._files
+        return spec
 
     def record(self) -> dict[str, Any]:
         """The hash of each file, and the version of each package that only this method uses."""
+        for name in sys.modules.copy().keys() - self._seen:
+            self._seen.add(name)
+            self._note(sys.modules.get(name))
         folder = _folder(self._source)
         files = {
             str(path.relative_to(folder) if path.is_relative_to(folder) else path): digest
@@ -54,12 +70,24 @@ class ImportLog:
         packages = (package for name in others for package in _providers().get(name, ()))
         return {"files": files, "versions": {name: installed_version(name) for name in packages}}
 
-    def _belongs_to_user(self, module: str, path: str) -> bool:
+    def _note(self, module: object) -> None:
+        """Also extensions, and modules that were loaded by their path and so met no finder."""
+        spec = getattr_static(module, "__spec__", None)  # which leaves a lazy module unloaded
+        if not (isinstance(spec, ModuleSpec) and spec.has_location and spec.origin):
+            return
+        if not self._is_users(spec.name, spec.origin):
+            self._libraries.add(spec.name.partition(".")[0])
+            return
+        path = Path(spec.origin).resolve()
+        self._files.setdefault(path, hash_of(path))
+        for held in [*object.__getattribute__(module, "__dict__").values()]:
+            if type(held) is ModuleType and held.__name__ not in self._seen | sys.modules.keys():
+                self._seen.add(held.__name__)
+                self._note(held)
+
+    def _is_users(self, module: str, path: str) -> bool:
         package = module.partition(".")[0]
-        if package == self._source.home or not (package == "aircran" or is_library(path)):
-            return True
-        self._libraries.add(package)
-        return False
+        return package == self._source.home or not (package == "aircran" or is_library(path))
 
 
 def edited_files(record: Mapping[str, Any], source: MethodSource) -> list[str]:
