@@ -1,14 +1,13 @@
 """MOSEK as a cone solver, with its licence and its own kind of error."""
 
+from typing import Any
+
 from aircran import UnavailableError
 
 from .algorithm import StepError
 from .cone_solvers import ConeSolver
 
-_NO_LICENCE = (
-    "MOSEK has no valid licence; get one (free for academic use) from mosek.com and "
-    "save it as ~/mosek/mosek.lic"
-)
+LICENCE_CODES = range(1000, 1030)  # MOSEK's errors about licences, and their servers
 
 
 class Mosek(ConeSolver):
@@ -27,8 +26,8 @@ class Mosek(ConeSolver):
         try:
             with mosek.Env() as env:
                 env.checkoutlicense(mosek.feature.pts)
-        except mosek.Error:
-            raise UnavailableError(_NO_LICENCE) from None
+        except mosek.Error as error:
+            raise _unavailable(error) from None
 
     def _solve(self) -> None:
         import mosek
@@ -37,7 +36,26 @@ class Mosek(ConeSolver):
         try:
             self._program.solve(solver=self.name, mosek_params=settings, accept_unknown=True)
         except mosek.Error as error:  # CVXPY lets these through
-            if "license" in str(error.errno):
-                raise UnavailableError(_NO_LICENCE) from None
-            raise StepError(f"MOSEK failed on a step: {error.errno}") from error
+            if int(error.errno) in LICENCE_CODES:
+                raise _unavailable(error) from None
+            raise StepError(f"MOSEK failed on a step: {_in_its_words(error)}") from error
         self._in_solver.seconds += self._program.solver_stats.solve_time
+
+
+def _unavailable(error: Any) -> UnavailableError:
+    import mosek
+
+    message = f"MOSEK cannot be used: {_in_its_words(error)}"
+    if error.errno in (mosek.rescode.err_missing_license_file, mosek.rescode.err_license_expired):
+        message += (
+            "; get a licence (free for academic use) from mosek.com and save it as "
+            "~/mosek/mosek.lic"
+        )
+    return UnavailableError(message)
+
+
+def _in_its_words(error: Any) -> str:
+    import mosek
+
+    name, description = mosek.Env.getcodedesc(error.errno)
+    return f"{' '.join((error.msg or description).split()).rstrip('.')} ({name})"

@@ -32,9 +32,9 @@ def stalling(task):
     return mosek.rescode.trm_stall
 
 
-def failing_with(code):
-    def optimize(task):
-        raise mosek.Error(code, "a message")
+def failing_with(code, message="a message"):
+    def optimize(*_):
+        raise mosek.Error(code, message)
 
     return optimize
 
@@ -54,6 +54,25 @@ def test_an_error_ends_the_run_with_the_design_so_far(solve_with):
 def test_a_licence_that_is_lost_makes_it_unavailable(solve_with):
     solution = solve_with(failing_with(mosek.rescode.err_license_expired))
     assert (solution.status, "mosek.com" in solution.message) == ("unavailable", True)
+
+
+@pytest.mark.parametrize(
+    ("code", "said", "words"),
+    [
+        ("err_flexlm", "Bad date\nin line 3.", "Bad date in line 3 (MSK_RES_ERR_FLEXLM)"),
+        ("err_license_max", "", "Maximum number of licenses is reached"),
+        ("err_license_server", "", "server is not responding"),
+    ],
+)
+def test_other_trouble_with_a_licence_is_told_in_moseks_words(
+    solve_with, monkeypatch, code, said, words
+):
+    fail = failing_with(getattr(mosek.rescode, code), said)
+    during = solve_with(fail)
+    monkeypatch.setattr(mosek.Env, "checkoutlicense", fail)
+    for solution in (during, solve(small(0), replace(MOSEK, prepare=None))):
+        assert (solution.status, solution.design) == ("unavailable", None)
+        assert (words in solution.message, "mosek.com" in solution.message) == (True, False)
 
 
 def test_mosek_without_a_licence_says_how_to_get_one(cli):
