@@ -4,11 +4,11 @@ import math
 import time
 from typing import Any
 
-from pyomo.common.tee import capture_output
 from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiMINLPWriter
 
 from aircran import Limits, UnavailableError
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
+from aircran.streams import silenced
 
 from ..running.clock import Clock
 from . import reduced_model
@@ -95,7 +95,7 @@ def _require() -> None:
     if gurobipy.GRB.VERSION_MAJOR < OLDEST:
         raise UnavailableError(f"Gurobi is older than version {OLDEST}; {how_to_get}")
     try:
-        with capture_output(capture_fd=True):  # its banner
+        with silenced():  # its banner
             gurobipy.Model().dispose()  # starts the environment that Pyomo uses
     except gurobipy.GurobiError as error:
         raise UnavailableError(f"Gurobi has no valid licence: {error}") from None

@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 import pyomo.environ as pyo
-from pyomo.common.tee import redirect_fd
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 
 from aircran import Limits, UnavailableError
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
+from aircran.streams import silenced
 
 from ..running.clock import Clock, Stopwatch
 from ..running.interrupts import ctrl_c_is_ignored, in_main_thread
@@ -66,8 +66,7 @@ def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
     # Python cannot see Ctrl-C while SCIP runs, so SCIP takes it wherever this thread would.
     scip.setParam("misc/catchctrlc", in_main_thread() and not ctrl_c_is_ignored())
     began, in_solver = clock.elapsed(), Stopwatch()
-    # Its LP solver warns at any verbosity. A kill could leave the lock of `capture_output` held.
-    with redirect_fd(1, synchronize=False), redirect_fd(2, synchronize=False), in_solver:
+    with silenced(), in_solver:  # its LP solver warns at any verbosity
         scip.setParam("limits/time", min(clock.remaining(), 1e9))
         scip.optimizeNogil()
     if loader.get_number_of_solutions():

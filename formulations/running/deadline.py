@@ -4,6 +4,7 @@ Pyomo and CVXPY cannot be stopped while they build a model, and on a large one S
 for many seconds past their own time limits.
 """
 
+import ctypes
 import math
 import os
 import signal
@@ -21,6 +22,7 @@ Result = TypeVar("Result")
 POLL_SECONDS = 0.05
 # Past the time limit. A report allows 10% and a second, of which the rest is left for the kill.
 GRACE_SHARE, GRACE_SECONDS = 0.08, 0.7
+_PR_SET_PDEATHSIG = 1  # asks Linux for a signal when the parent ends
 
 
 class OverrunError(RuntimeError):
@@ -37,9 +39,10 @@ def by_the_deadline(task: Callable[[], Result], clock: Clock) -> Result:
         return task()
     sys.stdout.flush()  # or both processes would write what is in the buffer
     receiver, sender = Pipe(duplex=False)
+    parent = os.getpid()
     if (child := os.fork()) == 0:
         receiver.close()
-        _perform(task, clock, sender)
+        _perform(task, clock, sender, parent)
     try:
         sender.close()
         _await_reply(child, receiver, clock)
@@ -55,8 +58,14 @@ def by_the_deadline(task: Callable[[], Result], clock: Clock) -> Result:
     return result
 
 
-def _perform(task: Callable[[], object], clock: Clock, sender: Connection) -> NoReturn:
+def _perform(task: Callable[[], object], clock: Clock, sender: Connection, parent: int) -> NoReturn:
     try:
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
+        if os.getppid() != parent:  # it has ended already
+            os._exit(0)
+        # A batch system sends these to every process. The parent decides what they mean.
+        for ending in (signal.SIGTERM, signal.SIGHUP):
+            signal.signal(ending, signal.SIG_IGN)
         if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
             # Ctrl-C may come twice, from the terminal and from the parent.
             signal.signal(signal.SIGINT, lambda *_: clock.interrupt())

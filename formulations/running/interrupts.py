@@ -36,6 +36,8 @@ def shielded(task: Callable[[], Result], clock: Clock) -> Result:
         return task()
     finished = signal.SIGURG  # wakes this thread, and is harmless if it comes too late
     awaited, this_thread = {signal.SIGINT, finished}, threading.get_ident()
+    # Without a handler, macOS discards it before `sigwait` can see it.
+    handler = signal.signal(finished, lambda *_: None)
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, awaited)  # the new thread inherits it
     try:
         with ThreadPoolExecutor(1) as pool:
@@ -48,6 +50,7 @@ def shielded(task: Callable[[], Result], clock: Clock) -> Result:
                     _pass_on_ctrl_c()
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+        signal.signal(finished, handler or signal.SIG_DFL)
     return future.result()
 
 

@@ -3,8 +3,11 @@
 import math
 import os
 import signal
+import subprocess
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import psutil
@@ -15,7 +18,7 @@ from aircran import UnavailableError, solve
 from aircran.formulations.baselines import uniform_forcing
 from aircran.formulations.minlp import running, scip
 from aircran.formulations.running import deadline
-from aircran.formulations.running.clock import Clock
+from aircran.formulations.running.clock import Clock, Stopwatch
 from aircran.formulations.running.deadline import by_the_deadline
 from aircran.solving import prepare
 from support import small, wait_until
@@ -92,6 +95,48 @@ def test_ctrl_c_is_passed_on_and_the_answer_awaited():
             assert by_the_deadline(task, clock) == "what it has"
     finally:
         signal.signal(signal.SIGINT, before)
+
+
+@forking
+def test_the_solvers_process_is_ended_by_its_parents_death_and_not_by_sigterm():
+    script = (
+        "import os, signal, time\n"
+        f"from {deadline.__name__} import Clock, by_the_deadline\n"
+        "def task():\n"
+        "    signal.raise_signal(signal.SIGTERM), signal.raise_signal(signal.SIGHUP)\n"
+        "    print(os.getpid(), flush=True), time.sleep(60)\n"
+        "by_the_deadline(task, Clock(60))"
+    )
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
+        child = psutil.Process(int(parent.stdout.readline()))
+        parent.kill()
+    wait_until(lambda: not child.is_running() or child.status() == "zombie", 20)
+
+
+def test_output_comes_back_after_two_solves_that_overlap(monkeypatch, capfd):
+    inside, first_done = [], threading.Event()
+
+    class Overlapping(Stopwatch):
+        """The first solve to begin is the first to end."""
+
+        def __enter__(self):
+            inside.append(self)
+            wait_until(first_done.is_set if inside[0] is not self else lambda: len(inside) == 2)
+            os.write(1, b"noise")
+            super().__enter__()
+
+    prepare("scip")
+    monkeypatch.setattr(scip, "Stopwatch", Overlapping)
+    run = partial(
+        solve, small(0, devices=1, rrhs=1, antennas=1), "scip", time_limit=500, iterations=1
+    )
+    with ThreadPoolExecutor(2) as pool:
+        first = pool.submit(run)
+        first.add_done_callback(lambda _: first_done.set())
+        wait_until(lambda: inside or first.done())
+        assert pool.submit(run).result().mse == first.result().mse > 0
+    os.write(1, b"out"), os.write(2, b"err")
+    assert capfd.readouterr() == ("out", "err")
 
 
 @pytest.mark.parametrize("method", ["scip", "gurobi"])

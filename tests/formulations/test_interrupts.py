@@ -100,3 +100,17 @@ def test_off_the_main_thread_the_solvers_status_decides(handler, stop, monkeypat
     monkeypatch.setattr(Scs, "_call", interrupted_once)
     with ctrl_c(handler, after=None), ThreadPoolExecutor(1) as pool:
         assert pool.submit(solve, small(0), "paper-scs", iterations=3).result().stop == stop
+
+
+def test_the_signal_that_ends_the_wait_has_a_handler_as_macos_needs(monkeypatch):
+    """There a signal that would be ignored is discarded, even while it is blocked."""
+    handlers, send = [], signal.pthread_kill
+
+    def noting(thread, number):
+        handlers.append(signal.getsignal(number))
+        send(thread, number)
+
+    monkeypatch.setattr(signal, "pthread_kill", noting)
+    assert shielded(lambda: "done", Clock(60)) == "done"
+    assert [callable(each) for each in handlers] == [True]
+    assert signal.getsignal(signal.SIGURG) is signal.SIG_DFL
