@@ -74,7 +74,7 @@ def test_failures_are_shown_and_can_be_retried(cli, lab):
     assert cli(*command, "--retry").code == 0
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_study_resumes_with_nothing_lost_or_doubled(cli, lab, stop):
     words = [
         "run",
@@ -98,6 +98,7 @@ def test_a_stopped_study_resumes_with_nothing_lost_or_doubled(cli, lab, stop):
     (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
     errors = process.communicate(timeout=60)[1]
     assert b"Traceback" not in errors
+    assert (b"resumes the study" in errors) == (stop != signal.SIGKILL)
     wait_until(lambda: not any(p.is_running() and p.status() != "zombie" for p in family))
 
     done, calls = finished_runs(lab.out), len(lab.calls())
@@ -131,6 +132,16 @@ def test_a_newer_or_foreign_store_is_refused(lab):
         read_study(lab.out)
     (lab.out / "results.sqlite").write_text("something else entirely")
     with pytest.raises(InputError, match="not a database"):
+        read_study(lab.out)
+
+
+@pytest.mark.parametrize("text", [b'"instance_hash"', b'"bandwidth_hz"', b"CREATE TABLE plan"])
+@pytest.mark.parametrize("byte", [b"\xff", b"}"])
+def test_one_bad_byte_in_a_store_is_a_clear_error(lab, text, byte):
+    score_solutions([solve(load("tiny-k2-r2-m2-c3-1"), "paper")], lab.out)
+    file = lab.out / "results.sqlite"
+    file.write_bytes(file.read_bytes().replace(text, byte + text[1:]))
+    with pytest.raises(InputError, match=r"results\.sqlite: .*another folder"):
         read_study(lab.out)
 
 

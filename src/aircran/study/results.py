@@ -57,7 +57,8 @@ def read_study(folder: StrPath, *, certificates: bool = True) -> Study:
             certificate = None
             if certificates:
                 certificate = store.certificate(sha256) if sha256 else solution.certificate
-            solution = replace(solution, method=name, certificate=certificate)
+            proves = document.get("certified") if certified else None  # as checked when stored
+            solution = replace(solution, method=name, certificate=certificate, certified=proves)
             runs.append(Run(solution, seed, shared(limits), shared(provenance), spec, certified))
         names = dict.fromkeys(row[0] for row in rows if row[4] is not None)
         found = {name: entry for name in names if (entry := store.instance(name))}

@@ -33,7 +33,8 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(key: str, solution: Solution, made_with: dict[str, Any]) -> Outcome:
-    document = to_json(solution_document(replace(solution, certificate=None)))
+    plain = solution_document(replace(solution, certificate=None))
+    document = to_json(plain | {"certified": solution.certified})
     certificate = None if solution.certificate is None else to_json(solution.certificate)
     return Outcome(key, solution.status, document, certificate, to_json(made_with))
 

@@ -10,6 +10,7 @@ from collections.abc import Collection
 
 from ...markup import one_line
 from ...registry import name_of, split_methods
+from ...signals import ending_as_ctrl_c
 from ..options import METHOD_HELP, add_limits, add_workers, limits_from, workers_from
 
 MAX_FAILURES_SHOWN = 10
@@ -40,7 +41,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--memory-limit",
         type=float,
         metavar="GB",
-        help="of each run (default: 80%% of this machine's, shared by the jobs)",
+        help="of each run (default: 80%% of what the machine, container or batch job has, "
+        "shared by the jobs)",
     )
     add_workers(parser, jobs=1)
     add_limits(parser)
@@ -52,16 +54,17 @@ def run(args: argparse.Namespace) -> int:
     methods = split_methods(args.methods)
     resuming = f"the same command{' without --fresh' * args.fresh} resumes the study"
     try:
-        tally = run_study(
-            args.sources,
-            methods,
-            args.out,
-            limits_from(args),
-            seeds=args.seeds,
-            memory_gb=args.memory_limit,
-            retry=args.retry,
-            **workers_from(args),
-        )
+        with ending_as_ctrl_c():
+            tally = run_study(
+                args.sources,
+                methods,
+                args.out,
+                limits_from(args),
+                seeds=args.seeds,
+                memory_gb=args.memory_limit,
+                retry=args.retry,
+                **workers_from(args),
+            )
     except KeyboardInterrupt:
         print(f"aircran: interrupted; {resuming}", file=sys.stderr)
         return 130
