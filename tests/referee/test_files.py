@@ -1,16 +1,19 @@
 import base64
 import gzip
 import json
+import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
-from aircran import InputError, Solution, TracePoint, load, load_solution, save, solve
+from aircran import InputError, Solution, TracePoint, check, load, load_solution, save, solve
 from aircran.io import reading
+from aircran.io.native.array_forms import write_arrays
 from aircran.io.native.documents import instance_document, solution_document
-from aircran.io.writing import file_stem, replacing
-from support import AWKWARD
+from aircran.io.writing import file_stem, replacing, write_json
+from support import AWKWARD, small
 
 INSTANCE = replace(AWKWARD["uneven"], name="café")
 DOCUMENT = instance_document(INSTANCE)
@@ -74,6 +77,9 @@ def edited(**changes):
         (edited(channel=[[1]]), ["channel must have the form"]),
         (edited(channel=None), ["channel is missing"]),
         (edited(version=3), ["version is 3", "upgrade"]),
+        (edited(targets=[1, 2, 3]), ["targets asks for", "set version to 2"]),
+        (edited(fronthaul_bps=[None, 1e9]), ["unlimited fronthaul", "set version to 2"]),
+        (edited(version=2, channel_error=[[1], [2]]), ["channel_error", "4 x 3"]),
         (edited(format="aircran-solution"), ["format"]),
         (edited(meta=json.loads('{"a":' * 99 + "1" + "}" * 99)), ["meta is nested"]),
         (edited()[:300], ["truncated"]),
@@ -103,6 +109,52 @@ def test_a_solution_as_matlab_writes_it_is_read(tmp_path):
     (tmp_path / "s.json").write_text(json.dumps(document | {"transmit": parts, "receive": parts}))
     solution = load_solution(tmp_path / "s.json")
     assert (solution.design.bits.tolist(), solution.lower_bound) == ([2], None)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".mat", ".npz"])
+@pytest.mark.parametrize(("devices", "antennas"), [(1, 1), (1, 3), (3, 1), (3, 3)])
+def test_variants_round_trip_in_every_shape(tmp_path, suffix, devices, antennas):
+    sizes = {"devices": devices, "rrhs": 1, "antennas": antennas}
+    for instance in (
+        small(0, **sizes, bits=math.inf, targets=0.5, alignment="exact", quantiser=[0.4]),
+        small(0, **sizes, min_bits=0, channel_error_db=-9, quantiser="lloyd-max"),
+    ):
+        save(instance, tmp_path / f"i{suffix}")
+        again = load(tmp_path / f"i{suffix}")
+        assert (again.digest, again.meta) == (instance.digest, instance.meta)
+
+
+@pytest.mark.parametrize(("devices", "antennas"), [(1, 1), (1, 3), (3, 1)])
+def test_an_instance_as_matlab_writes_it_is_read(tmp_path, devices, antennas):
+    def squeezed(value):  # jsonencode drops each axis of length 1, and writes Inf as null
+        if isinstance(value, dict):
+            return {key: squeezed(each) for key, each in value.items()}
+        return np.squeeze(value).tolist()
+
+    instance = small(0, devices, 1, antennas, math.inf, channel_error_db=-9)
+    document = squeezed(instance_document(instance))
+    assert (document["version"], document["fronthaul_bps"]) == (2, None)
+    (tmp_path / "i.json").write_text(json.dumps(document))
+    assert load(tmp_path / "i.json").digest == instance.digest
+
+
+def test_a_workspace_needs_no_version_and_no_bits_without_a_quantiser(tmp_path):
+    problem = {"bandwidth_hz": 1, "noise_power_w": 1, "power_w": [1, 1], "antennas": 1}
+    problem |= {"fronthaul_bps": math.inf, "channel": [2, 2], "targets": "mean"}
+    savemat(tmp_path / "i.mat", problem)
+    design = {"transmit": [1, 1], "receive": 0.25, "quantiser": {"of": "my own"}}
+    savemat(tmp_path / "s.mat", design)
+    verdict = check(load(tmp_path / "i.mat"), load_solution(tmp_path / "s.mat"))
+    assert (verdict.ok, verdict.mse) == (True, 1 / 16)
+
+
+@pytest.mark.parametrize("suffix", [".json", ".npz"])
+def test_a_misspelt_variant_is_not_ignored_in_silence(tmp_path, caplog, suffix):
+    write = write_json if suffix == ".json" else write_arrays
+    write(tmp_path / f"i{suffix}", DOCUMENT | {"Quantizer": "lloyd-max", "comment": "mine"})
+    assert load(tmp_path / f"i{suffix}").digest == INSTANCE.digest
+    (warning,) = caplog.messages
+    assert "'Quantizer', which is ignored; did you mean quantiser?" in warning
 
 
 def test_a_long_trace_keeps_its_ends(tmp_path):

@@ -1,13 +1,15 @@
 import json
+import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from aircran import Design, generate, save, simulate, solve
+from aircran import Design, Solution, generate, save, simulate, solve
 from aircran.picture import draw_design
-from aircran.simulation import mid_rise
-from support import AWKWARD, unit_instance
+from aircran.simulation import lloyd_max, mid_rise
+from support import AWKWARD, small, unit_instance
 
 
 @pytest.mark.parametrize("name", ["uneven", "one-bit", "one-metre", "unlimited-fronthaul"])
@@ -16,6 +18,40 @@ def test_additive_noise_reproduces_the_formula(name):
     result = simulate(AWKWARD[name], solution, quantiser="additive", symbols=400_000, seed=1)
     assert abs(result.mse - solution.mse) < 1.68 * (result.high - result.mse)  # 99.9%
     assert result.high / result.low < 1.01
+
+
+def test_additive_noise_and_drawn_channel_errors_reproduce_the_formula_of_every_variant():
+    variants = {"targets": [0.5, 1, 2], "min_bits": 0, "quantiser": [0.9, 0.3]}
+    instance = small(0, bits=[math.inf, 1.5], snr_db=10, channel_error_db=-5, **variants)
+    plain = solve(small(0, snr_db=10), "paper").design
+    design = Design(plain.transmit, plain.receive * [1, 1, 0, 1], [0, 0, 0, 3])
+    result = simulate(instance, design, quantiser="additive", symbols=400_000)
+    assert abs(result.mse - result.model_mse) < 1.68 * (result.high - result.mse)
+    exact = simulate(replace(instance, channel_error=0), design, quantiser="additive")
+    assert exact.high < 0.9 * result.low
+
+
+@pytest.mark.parametrize("bits", [1, 2, 4, 12])
+def test_the_real_lloyd_max_quantiser_reproduces_the_formula_on_independent_signals(bits):
+    instance = unit_instance([[1e6, 0], [0, 3e6j]], [2], [2 * bits + 1])
+    design = Design([1, 1], [1e-6, 1e-6j / 3], [bits, bits + 1])
+    result = simulate(replace(instance, quantiser="lloyd-max"), design, quantiser="lloyd-max")
+    assert result.mse == pytest.approx(result.model_mse, rel=0.02 if bits < 12 else 0.05)
+
+
+def test_the_lloyd_max_table_is_that_of_the_best_levels():
+    instance, bits = replace(small(0), quantiser="lloyd-max"), range(1, 9)
+    distortions = np.array([lloyd_max.levels(each)[1] for each in bits])
+    assert distortions[0] == pytest.approx(1 - 2 / np.pi)
+    assert instance.rho(bits) == pytest.approx(distortions / (1 - distortions), rel=3e-6)
+
+
+def test_the_picture_marks_antennas_that_are_off_or_have_no_quantiser():
+    solution = Solution("i", "m", "feasible", design=Design([0] * 3, [0] * 4, [9, 9, 0, 2]))
+    bits = draw_design(small(0, bits=[math.inf, 1], min_bits=0), solution).axes[2]
+    assert [bar.get_height() for bar in bits.patches if not bar.get_hatch()] == [0, 0, 0, 2]
+    assert bits.lines[0].get_xdata().tolist() == [2]
+    assert len(draw_design(small(0, bits=math.inf, snr_db=0), solution).axes) == 1
 
 
 def test_the_interval_covers_the_truth_95_times_in_100():

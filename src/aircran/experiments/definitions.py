@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import capacities
 from ..errors import InputError
 from ..io.writing import StrPath
 from ..method import Limits
@@ -18,7 +19,9 @@ from ..study.sources import Methods, by_name
 CAPACITY = "bits_per_antenna"
 CAPACITIES = (1, 2, 3, 4, 5, 6, 7, 8)
 UNLIMITED = {CAPACITY: 60}  # quantisation noise is then below rounding error
+MAY_BE_OFF = {"min_bits": 0}
 BOUND, BOUND_LABEL = "sdr", "certified bound"
+_NOT_SWEPT = ("central", "targets", "alignment", "quantiser")  # none is one quantity
 # How the curves of each variant of the scenario are labelled. Other variants are only references.
 _PREFIXES = {"base": "", "central": "massive MIMO, ", "spread": "Cloud-RAN, "}
 
@@ -59,11 +62,13 @@ class Experiment:
     scenario: Mapping[str, Any]
 
     def __post_init__(self) -> None:
-        known = [each.name for each in fields(Scenario) if each.type is not bool]
+        known = [each.name for each in fields(Scenario) if each.name not in _NOT_SWEPT]
         if self.parameter not in known:
             raise InputError(f"cannot sweep {self.parameter!r}; use one of {', '.join(known)}")
         if self.parameter in self.scenario or len(self.values) == 0:
             raise InputError(f"{self.parameter} is swept, so give its values with --values, only")
+        if self.parameter in ("power_dbm", "noise_dbm") and self.scenario.get("snr_db") is not None:
+            raise InputError(f"with snr_db given, {self.parameter} changes no MSE; sweep snr_db")
         object.__setattr__(self, "values", sorted(set(self.values)))
         labels = [curve.label for curve in self.curves]
         if twice := [label for label in labels if labels.count(label) > 1]:
@@ -113,14 +118,24 @@ def curves_of(experiment: Experiment, name: str, method: MethodLike | Path) -> l
 def sweep(
     parameter: str = CAPACITY, values: Sequence[float] = CAPACITIES, **scenario: Any
 ) -> Experiment:
-    """The paper's first experiment, over fronthaul capacity or any other field of Scenario."""
-    curves = (
-        Curve("Algorithm 1", "paper"),
-        Curve("equal bits", "equal-bits"),
-        Curve("Algorithm 1, unlimited fronthaul", "paper", "unlimited", UNLIMITED),
-        Curve("our best design", "search"),
-        Curve(BOUND_LABEL, BOUND),
-    )
+    """The paper's first experiment, over fronthaul capacity or another field of Scenario.
+
+    Over capacity, it also shows what is gained by letting antennas be off.
+    """
+    curves = [Curve("Algorithm 1", "paper")]
+    if np.isfinite(capacities(CAPACITY, scenario.get(CAPACITY, 1))).any():
+        curves += [
+            Curve("equal bits", "equal-bits"),
+            Curve("Algorithm 1, unlimited fronthaul", "paper", "unlimited", UNLIMITED),
+        ]
+    curves += [Curve("our best design", "search"), Curve(BOUND_LABEL, BOUND)]
+    if parameter == CAPACITY and "min_bits" not in scenario:
+        curves += [
+            replace(
+                each, label=f"{each.label}, antennas may be off", variant="off", changes=MAY_BE_OFF
+            )
+            for each in curves[-2:]
+        ]
     return Experiment(
         "capacity" if parameter == CAPACITY else parameter, parameter, values, curves, scenario
     )

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from ..arrays import Floats
 from ..plotting.sweep import Series, draw_sweep
 from ..scenario import Scenario
-from .definitions import CAPACITY, Experiment
+from .definitions import BOUND, CAPACITY, Experiment
 
 _TITLES = {
     CAPACITY: "fronthaul capacity (bits per antenna)",
@@ -19,17 +19,26 @@ _TITLES = {
     "radius_m": "radius (m)",
     "bandwidth_hz": "bandwidth (Hz)",
     "reference_loss_db": "path loss at 1 m (dB)",
+    "rician_k": "Rician factor",
+    "snr_db": "mean SNR of a link (dB)",
+    "channel_error_db": "channel error over the mean gain (dB)",
+    "min_bits": "fewest bits of an antenna",
 }
 
 
 def draw_curves(
-    experiment: Experiment, bands: Floats, draws: int, *, bounds: Collection[str] | None = None
+    experiment: Experiment, bands: Floats, draws: int, bounds: Collection[str]
 ) -> Figure:
     """`bands` is curves x values x (mean, low, high), and `bounds` labels the lower bounds."""
-    if bounds is None:
-        bounds = [curve.label for curve in experiment.curves if curve.method == "sdr"]
+    claimed = [c.label for c in experiment.curves if c.label in bounds and c.target != BOUND]
     series = [
-        Series(curve.label, mean, low, high, curve.label in bounds)
+        Series(
+            curve.label + " (claimed bound)" * (curve.label in claimed),
+            mean,
+            low,
+            high,
+            curve.label in bounds,
+        )
         for curve, (mean, low, high) in zip(
             experiment.curves, bands.transpose(0, 2, 1), strict=True
         )

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Floats
-from ..checker import TOLERANCE
+from ..checker import refutes
 from ..errors import UnavailableError
+from ..instance import Instance
 from ..method import DEFAULT_TIME_LIMIT, TIME_LIMIT, Limits
 from ..solution import Solution
 from ..study import Run, read_study, run_study, score_solutions
@@ -70,7 +71,7 @@ def collect(experiment: Experiment, folder: Path, seeds: range) -> Results:
     designing = {c for (c, _, _), run in runs.items() if run.solution.mse is not None}
     for place, run in runs.items():
         values[place] = _value(run.solution, place[0] in designing)
-    _require_bounds_under_designs([run.solution for run in runs.values()])
+    _require_bounds_under_designs([run.solution for run in runs.values()], study.instances)
     bounds = [curve.label for c, curve in enumerate(experiment.curves) if c not in designing]
     return Results(runs, values, bounds)
 
@@ -93,12 +94,14 @@ def _value(solution: Solution, is_design: bool) -> float:
     return value
 
 
-def _require_bounds_under_designs(solutions: list[Solution]) -> None:
+def _require_bounds_under_designs(
+    solutions: list[Solution], instances: Mapping[str, Instance]
+) -> None:
     least: dict[str, float] = {}
     for each in solutions:
         least[each.instance] = min(least.get(each.instance, math.inf), each.mse or math.inf)
     for each in solutions:
-        if (each.lower_bound or 0.0) > least[each.instance] * (1 + TOLERANCE):
+        if refutes(instances[each.instance], least[each.instance], each.lower_bound or 0.0):
             raise UnavailableError(
                 f"{each.method} failed on {each.instance}: its lower bound {each.lower_bound:.9g} "
                 f"is above a design, whose MSE is {least[each.instance]:.9g}"

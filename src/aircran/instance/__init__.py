@@ -107,7 +107,7 @@ class Instance:
         """
         return quantisers.rho(self.quantiser, bits)
 
-    @cached_property
+    @property
     def variants(self) -> dict[str, str]:
         """How the problem differs from the paper's, in words, by the key that makes it differ."""
         table = (

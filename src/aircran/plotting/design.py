@@ -1,5 +1,7 @@
 """One picture of a design: map, powers, bits and convergence."""
 
+from itertools import compress
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from ..arrays import Floats, floats
 from ..checker import check
 from ..errors import InputError
+from ..feasibility import quantised, switched_off
 from ..instance import Instance
 from ..solution import Design, Solution
 from ..units import decibels
@@ -19,19 +22,22 @@ _HEIGHTS = {"map": 3.0, "power": 1.35, "bits": 1.35, "trace": 1.6}  # inches
 
 @house_style()
 def draw_design(instance: Instance, solution: Solution) -> Figure:
-    """The map needs positions in the instance's meta, and convergence a trace in the solution."""
+    """The map needs positions in the instance's meta, bits a quantiser, and convergence a trace."""
     design = solution.design
     if design is None or (mse := check(instance, design).mse) is None:
         raise InputError(f"the solution has no design that fits {instance.name}")
     positions = _positions(instance)
-    names = ["map"] * bool(positions) + ["power", "bits"] + ["trace"] * (len(solution.trace) > 1)
+    shown = (positions, True, not instance.unlimited.all(), len(solution.trace) > 1)
+    names = [*compress(_HEIGHTS, shown)]
     heights = [_HEIGHTS[name] for name in names]
     figure = column_figure(0.3 + sum(heights))
-    panels = dict(zip(names, figure.subplots(len(names), height_ratios=heights), strict=True))
+    column = figure.subplots(len(names), height_ratios=heights, squeeze=False)[:, 0]
+    panels = dict(zip(names, column, strict=True))
     if positions:
         _map(panels["map"], *positions)
     _powers(panels["power"], instance, design)
-    _bits(panels["bits"], instance, design)
+    if "bits" in panels:
+        _bits(panels["bits"], instance, design)
     if "trace" in panels:
         _convergence(panels["trace"], solution)
     figure.suptitle(label(f"{instance.name:.100}, {solution.method:.100}: MSE {mse:.5g}"))
@@ -75,8 +81,18 @@ def _bits(axes: Axes, instance: Instance, design: Design) -> None:
     colours = np.repeat(
         np.resize(["#003f63", "#8cc8ea"], len(instance.antennas)), instance.antennas
     )
-    axes.bar(np.arange(instance.antenna_count), design.bits, color=colours)
-    axes.set(title="Bits on each of I and Q, shaded by RRH", xlabel="antenna", ylabel="bits")
+    places, limited = np.arange(instance.antenna_count), quantised(instance)
+    bits = np.where(limited, design.bits, 0)
+    axes.bar(places, bits, color=colours)
+    top, notes = 1.05 * max(bits.max(), 1), []
+    if not limited.all():
+        axes.bar(places[~limited], top, color="white", ec="#888888", lw=0.4, hatch="////")
+        notes.append("hatched: no quantiser")
+    if (off := switched_off(instance, design)).any():
+        axes.plot(places[off], bits[off], "x", color=COLOURS[1], clip_on=False, zorder=3)
+        notes.append("crosses: off")
+    title = "\n".join(filter(None, ["Bits on each of I and Q, shaded by RRH", "; ".join(notes)]))
+    axes.set(title=title, xlabel="antenna", ylabel="bits", ylim=(0, top))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
 

@@ -33,7 +33,15 @@ def draw_sweep(
     draws: int,
     mbps_per_unit: float | None = None,
 ) -> Figure:
-    """Intervals are bars, which stand side by side around their point so that none is hidden."""
+    """Intervals are bars, which stand side by side around their point so that none is hidden.
+
+    A last value of infinity is drawn one step past the others.
+    """
+    ticks = [f"{value:g}".replace("-", "\N{MINUS SIGN}").replace("inf", "∞") for value in values]
+    if endless := np.isinf(values[-1]):
+        *finite, _ = values
+        step = np.diff(finite).mean() if len(finite) > 1 else 1.0
+        values, mbps_per_unit = [*finite, max(finite, default=0.0) + step], None
     figure, axes = new_figure(title, f"mean MSE of {draws} draws, 95% interval", height=2.7)
     axes.set_yscale("log")
     designs = [each for each in series if not each.is_bound]
@@ -59,7 +67,10 @@ def draw_sweep(
 
     plain_log_ticks(axes.yaxis)
     if len(values) <= MAX_TICKS and np.all(np.diff(values) >= np.ptp(values) / (MAX_TICKS + 2)):
-        axes.set_xticks(values, [f"{value:g}".replace("-", "\N{MINUS SIGN}") for value in values])
+        axes.set_xticks(values, ticks)
+    elif endless:
+        kept = [x for x in axes.get_xticks() if values[0] <= x <= values[-2]]
+        axes.set_xticks([*kept, values[-1]], [*(f"{x:g}" for x in kept), ticks[-1]])
     if unit := mbps_per_unit:
         top = axes.secondary_xaxis(
             "top", functions=(lambda x: np.multiply(x, unit), lambda x: np.divide(x, unit))

@@ -29,6 +29,7 @@ _SHORT_NAMES = {
     "noise": "noise_dbm",
     "radius": "radius_m",
     "bits": "bits_per_antenna",
+    "snr": "snr_db",
 }
 
 
@@ -123,7 +124,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _experiments(args: argparse.Namespace) -> list["Experiment"]:
-    """Both of the paper's by default, but only the first for curves of the user's choice."""
+    """Both of the paper's by default, or the first alone for a user's curves or no geometry."""
     from ...experiments import architectures, sweep
 
     given = scenario_from(args)
@@ -135,7 +136,7 @@ def _experiments(args: argparse.Namespace) -> list["Experiment"]:
         return [sweep(_SHORT_NAMES.get(args.sweep, args.sweep.replace("-", "_")), **given)]
     if args.only == "architectures":
         return [architectures(**given)]
-    if args.only or args.methods is not None or args.solutions or args.export:
+    if args.only or args.methods is not None or args.solutions or args.export or "snr_db" in given:
         return [sweep(**given)]
     return [sweep(**given), architectures(**given)]
 

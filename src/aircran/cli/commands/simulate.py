@@ -1,6 +1,6 @@
 """Measure a design's MSE with random symbols, beside the model's.
 
-The uniform quantiser is a real one that clips. The additive one adds the model's noise.
+The uniform quantiser, which clips, and lloyd-max are real. The additive one adds the model's noise.
 """
 
 import argparse
@@ -12,15 +12,17 @@ from ...errors import InputError, naming
 from ...io.native import load_solution
 from ...io.writing import to_json
 from ...library.catalog import load
-from ...simulation import Quantiser, simulate
-
-_QUANTISERS = get_args(Quantiser)
+from ...simulation import Quantiser, quantisers_of, simulate
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help="a file or a library name")
     parser.add_argument("solution", metavar="SOLUTION", help="a solution file")
-    parser.add_argument("--quantiser", choices=_QUANTISERS, help="only this one (default: both)")
+    parser.add_argument(
+        "--quantiser",
+        choices=get_args(Quantiser),
+        help="only this one (default: the instance's own, and additive)",
+    )
     parser.add_argument(
         "--symbols", type=int, default=200_000, metavar="N", help="(default: %(default)s)"
     )
@@ -33,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
     if args.plot and Path(args.plot).suffix.lower() not in (".png", ".pdf", ".svg"):
         raise InputError(f"{args.plot}: a picture's name must end in .png, .pdf or .svg")
     instance, solution = load(args.instance), load_solution(args.solution)
-    for quantiser in [args.quantiser] if args.quantiser else _QUANTISERS:
+    for quantiser in [args.quantiser] if args.quantiser else quantisers_of(instance):
         with naming(args.solution):
             result = simulate(
                 instance, solution, quantiser=quantiser, symbols=args.symbols, seed=args.seed

@@ -1,7 +1,7 @@
 """Instances and solutions as .mat and .npz files: a variable for each key of the JSON format.
 
-Complex arrays are complex there, a missing value has no variable, and what is nested is JSON text
-in a variable whose name ends in _json.
+Complex arrays are complex there, an unlimited fronthaul is Inf, a missing value has no variable,
+and what is nested is JSON text in a variable whose name ends in _json.
 """
 
 from dataclasses import replace
@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import complex_from
+from ...arrays import capacities, complex_from
 from ...errors import InputError
+from ...instance.variants import KEYS as VARIANT_KEYS
 from ..libraries import library
 from ..readers import open_variables
 from ..reading import parse_json
@@ -44,7 +45,9 @@ def write_arrays(path: StrPath, document: dict[str, Any]) -> None:
             continue
         if key in _COMPLEX:
             arrays[key] = complex_from(np.array(value["real"]), np.array(value["imag"]))
-        elif key in (*_LISTS, *_NUMBERS):
+        elif key == "fronthaul_bps":
+            arrays[key] = capacities(key, value)
+        elif key in (*_LISTS, *_NUMBERS, *VARIANT_KEYS) and not isinstance(value, str):
             arrays[key] = np.array(value, float)  # MATLAB computes badly with integers
         elif isinstance(value, str) and value.isascii() and value.isprintable() and value:
             arrays[key] = value
@@ -70,6 +73,10 @@ def read_arrays(path: StrPath) -> dict[str, Any]:
                 document[key] = _text(key, open_field())
             elif key in (*_COMPLEX, *_LISTS, *_NUMBERS):
                 document[key] = _numeric(key, open_field())
+            elif key in VARIANT_KEYS:
+                document[key] = _variant(key, open_field())
+            else:
+                document.setdefault(key, None)  # not read, but it may be a misspelt key
     if not document.keys() & {"format", "power_w", "transmit"}:
         raise InputError(
             "is no instance or solution. Their keys are variables of their own, so a struct is "
@@ -87,14 +94,23 @@ def _text(key: str, node: Node) -> str:
     raise InputError(f"{key} must be plain text; in MATLAB, save {key} = char({key})")
 
 
+def _variant(key: str, node: Node) -> Any:
+    """What is of neither kind is left for an instance to refuse, since a solution may ignore it."""
+    if isinstance(node, Variable) and node.is_numeric:
+        return _numeric(key, node)
+    if isinstance(node, Variable) and node.kind == "text":
+        return _text(key, node) or None
+    return "neither numbers nor char"
+
+
 def _numeric(key: str, node: Node) -> Any:
     if not isinstance(node, Variable) or not node.is_numeric:
         raise InputError(f"{key} must be a plain array of numbers")
     values = replace(node, name=key).read()
     if values.size == 0:
-        return None
-    if key != "channel" and values.size == max(values.shape, default=1):
+        return []
+    if key not in ("channel", "channel_error") and values.size == max(values.shape, default=1):
         values = values.ravel()
     if key in _COMPLEX:
         return {"real": values.real, "imag": values.imag}
-    return values.item() if key in _NUMBERS and values.size == 1 else values.tolist()
+    return values.item() if key in (*_NUMBERS, "min_bits") and values.size == 1 else values.tolist()

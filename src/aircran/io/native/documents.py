@@ -1,5 +1,7 @@
 """The instance and solution formats: to and from plain JSON values."""
 
+import difflib
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -18,6 +20,7 @@ SOLUTION_FORMAT = "aircran-solution"
 VERSION = 2  # the newest. A file has the oldest version that can hold what it says.
 MAX_TRACE_POINTS = 200
 MAX_NESTING = 32
+MISSPELT = 0.85  # a likeness of two keys that lets about one letter in seven differ
 
 SOLUTION_NUMBERS = ("mse", "lower_bound", "seconds", "build_seconds", "solver_seconds")
 SOLUTION_COUNTS = ("iterations", "nodes")
@@ -68,6 +71,7 @@ def instance_from(document: Any, default_name: str = "instance") -> Instance:
             f"{key} asks for {words}, which version 1 does not have; set version to 2 if that is "
             "meant, so that no older release misreads the file"
         )
+    _warn_of_misspellings(document, instance.name)
     return instance
 
 
@@ -141,8 +145,21 @@ def _require_format(document: Any, wanted: str) -> int:
     return version
 
 
+def _warn_of_misspellings(document: Mapping[str, Any], name: str) -> None:
+    """Unknown keys are allowed, but ignoring "quantizer" in silence would solve another problem."""
+    absent = [key for key in VARIANT_KEYS if key not in document]
+    for key in document:
+        for meant in difflib.get_close_matches(key.lower(), absent, 1, MISSPELT):
+            logging.getLogger("aircran").warning(
+                "aircran: warning: instance %r has the key %r, which is ignored; did you mean %s?",
+                name,
+                key,
+                meant,
+            )
+
+
 def _required(document: Mapping[str, Any], key: str) -> Any:
-    if document.get(key) is None:
+    if document.get(key) in (None, []):
         raise InputError(f"{key} is missing; add it")
     return document[key]
 
