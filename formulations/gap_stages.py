@@ -10,8 +10,8 @@ from aircran.arrays import Ints
 
 from .builtin import one_blas_thread
 from .kernels.bits import bit_weights, exact_bits
-from .kernels.blocks import point_at
-from .kernels.problem import MAX_BITS, equal_bits, from_design, scale, to_design
+from .kernels.problem import from_design, scale, to_design
+from .points import equal_bits, point_at
 from .running.clock import Clock
 from .search.polishing import FINE, converge, polish
 
@@ -39,16 +39,15 @@ def _warm_up() -> None:
 
 def _stages(instance: Instance, design: Design, clock: Clock) -> Stages:
     problem = scale(instance)
-    _, gamma, first, budget = problem
     b, m, _ = from_design(instance, design)
-    bits = exact_bits(bit_weights(gamma, b, m), first, budget, MAX_BITS)
+    weights = bit_weights(problem, b, m)
+    bits = exact_bits(weights, problem.rho, problem.first, problem.budget, 1)
     rounded = Design(design.transmit, design.receive, bits)
 
     def improve(alarm: Ints) -> Stages:
-        converge(problem, b, bits, FINE, alarm)
-        converged = to_design(instance, point_at(problem, b, bits))
-        polish(problem, b, bits, FINE, alarm)
-        unlocked = to_design(instance, point_at(problem, b, bits))
-        return (rounded, converged, unlocked), not alarm[0]
+        converged = converge(problem, point_at(problem, b, bits), FINE, alarm)
+        unlocked = polish(problem, converged, FINE, alarm)
+        designs = rounded, to_design(instance, converged), to_design(instance, unlocked)
+        return designs, not alarm[0]
 
     return clock.watch(improve)[0]

@@ -8,7 +8,6 @@ import numpy as np
 from aircran.arrays import Complexes, Floats
 from aircran.method import CONVERGED, ITERATION_LIMIT
 
-from ..kernels.problem import Problem
 from ..paper.algorithm import TOLERANCE, StepError, failure_reason
 from ..paper.cone_solvers import Clarabel, Scs
 from ..running.clock import Clock, Stopwatch
@@ -41,10 +40,10 @@ class _SemidefiniteScs(Scs):
     }
 
 
-def beamforming(problem: Problem) -> Beamforming:
-    """The receiver's problem, without the devices that have no channel at all."""
-    lengths = np.linalg.norm(problem.g, axis=1)
-    g, lengths = problem.g[lengths > 0], lengths[lengths > 0]
+def beamforming(g: Complexes) -> Beamforming:
+    """The receiver's problem for these rows g_k / t_k, without those that are zero."""
+    lengths = np.linalg.norm(g, axis=1)
+    g, lengths = g[lengths > 0], lengths[lengths > 0]
     basis, coordinates = np.linalg.qr(g.T / lengths)
     return Beamforming(basis, coordinates.T, lengths.min() / lengths)
 

@@ -1,26 +1,25 @@
 """`uniform-forcing`: the field's zero-forcing transceiver.
 
-Each device sends b_k = 1 / (m^H g_k), so that no misalignment is left, and m has the least thermal
-noise |m|^2 that keeps every |b_k| <= 1. Quantisation plays no part in that choice.
+Each device sends b_k = t_k / (m^H g_k), so that no misalignment is left, and m has the least
+thermal noise |m|^2 that keeps every |b_k| <= 1. Quantisation plays no part in that choice.
 """
 
 from dataclasses import replace
 from functools import partial
 
 from aircran import Answer, Design, Instance, Limits, UnavailableError
-from aircran.arrays import Complexes
+from aircran.arrays import Complexes, Ints
 from aircran.method import CONVERGED, INTERRUPTED, Count
 
 from ..builtin import builtin
-from ..kernels.blocks import mse
-from ..kernels.problem import Point, Problem, equal_bits, scale, to_design
+from ..kernels.problem import Problem, scale, to_design
 from ..paper.algorithm import StepError, failure_reason
 from ..paper.cone_solvers import Scs
+from ..points import aligned, equal_bits, inverting
 from ..running.clock import Clock, Stopwatch
 from ..running.deadline import OverrunError, by_the_deadline
 from ..running.interrupts import shielded
 from .beamforming import Beamforming, beamforming, randomise, refine, relaxation
-from .simple import inverting, strongest_direction
 
 # The relaxation has K min(K, N)^2 coefficients, and CVXPY cannot be stopped while it builds.
 BUILD_SECONDS_PER_COEFFICIENT = 2e-6
@@ -42,8 +41,10 @@ def _design(
 ) -> Answer:
     """Without the relaxation's answer there is no design: any other would not be this scheme's."""
     problem = scale(instance)
-    if not problem.g.any():
-        return Answer(_forcing(instance, problem, strongest_direction(problem)), stop=CONVERGED)
+    bits = equal_bits(problem)
+    g = problem.g * (bits > 0) / problem.targets[:, None]
+    if not g.any():
+        return Answer(_forcing(instance, problem, g[0], bits), stop=CONVERGED)
     coefficients = len(problem.g) * min(problem.g.shape) ** 2
     if coefficients > MAX_COEFFICIENTS:
         raise UnavailableError(
@@ -52,7 +53,7 @@ def _design(
         )
     if BUILD_SECONDS_PER_COEFFICIENT * coefficients > clock.remaining():
         return Answer(stop="too little time to build the model")
-    task = beamforming(problem)
+    task = beamforming(g)
     try:
         relax = partial(_timed_relaxation, task, clock)
         large = coefficients > PUNCTUAL_COEFFICIENTS
@@ -65,7 +66,7 @@ def _design(
     steps, stop = None, clock.reason() if clock.expired() else CONVERGED
     if sca:
         x, steps, stop = refine(task, x, limits.iterations, clock, in_solver)
-    return Answer(_forcing(instance, problem, task.basis @ x), iterations=steps, stop=stop)
+    return Answer(_forcing(instance, problem, task.basis @ x, bits), iterations=steps, stop=stop)
 
 
 def _timed_relaxation(task: Beamforming, clock: Clock) -> tuple[Complexes, float]:
@@ -73,11 +74,8 @@ def _timed_relaxation(task: Beamforming, clock: Clock) -> tuple[Complexes, float
     return relaxation(task, clock, in_solver), in_solver.seconds
 
 
-def _forcing(instance: Instance, problem: Problem, beam: Complexes) -> Design:
-    b, level = inverting(problem, beam)
-    m = beam / level if b.any() else 0 * beam
-    bits = equal_bits(problem)
-    return to_design(instance, Point(b, m, bits, mse(problem.g, problem.gamma, b, m, bits)))
+def _forcing(instance: Instance, problem: Problem, beam: Complexes, bits: Ints) -> Design:
+    return to_design(instance, (aligned if problem.exact else inverting)(problem, beam, bits))
 
 
 UNIFORM_FORCING = builtin(

@@ -1,23 +1,27 @@
-"""The bit subproblem: minimise sum_n xi_n 4^(-C_n) within each RRH's budget, with C_n >= 1."""
+"""The bit subproblem: minimise sum_n xi_n rho(C_n) within each RRH's budget.
+
+`exact_bits` solves it for any quantiser. The paper relaxes and rounds it, for a rho that falls as
+4^(-C) and with C_n >= 1.
+"""
 
 import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ..compiled import kernel
+from ..compiled import kernel, lean_kernel
 from .blocks import received_power
 from .linear import abs2
-from .problem import MAX_BITS
+from .problem import MAX_BITS, Problem
 
 BISECTION_TOLERANCE = 1e-9
 
 
 @kernel
-def bit_weights(gamma: Floats, b: Complexes, m: Complexes) -> Floats:
-    """xi_n = 3 |m_n|^2 S_n."""
-    xi = received_power(gamma, b)
+def bit_weights(problem: Problem, b: Complexes, m: Complexes) -> Floats:
+    """xi_n = |m_n|^2 S_n."""
+    xi = received_power(problem, b)
     for n in range(len(xi)):
-        xi[n] *= 3.0 * abs2(m[n])
+        xi[n] *= abs2(m[n])
     return xi
 
 
@@ -77,16 +81,24 @@ def bisection_rounding(relaxed: Floats, first: Ints, budget: Ints, tolerance: fl
 
 
 @kernel
-def exact_bits(xi: Floats, first: Ints, budget: Ints, most: int) -> Ints:
-    """The integer optimum: from one bit each, give every next bit to the largest term."""
-    bits = np.ones(len(xi), np.int64)
-    term = xi.copy()
+def exact_bits(xi: Floats, rho: Floats, first: Ints, budget: Ints, fewest: int) -> Ints:
+    """The integer optimum: from the fewest bits each, give every next bit where it gains most."""
+    bits, gain = np.empty(len(xi), np.int64), np.empty(len(xi))
     for i in range(len(budget)):
-        for _ in range(budget[i] - (first[i + 1] - first[i])):
-            best = first[i]
-            for n in range(first[i], first[i + 1]):
-                if term[n] > term[best]:
+        start, end = first[i], first[i + 1]
+        each = MAX_BITS if budget[i] >= MAX_BITS * (end - start) else fewest
+        for n in range(start, end):
+            bits[n], gain[n] = each, _next_gain(xi[n], rho, each)
+        for _ in range(min(budget[i], MAX_BITS * (end - start)) - each * (end - start)):
+            best = start
+            for n in range(start, end):
+                if gain[n] > gain[best]:
                     best = n
             bits[best] += 1
-            term[best] = 0.25 * term[best] if bits[best] < most else -1.0
+            gain[best] = _next_gain(xi[best], rho, bits[best])
     return bits
+
+
+@lean_kernel
+def _next_gain(weight: float, rho: Floats, bits: int) -> float:
+    return weight * (rho[bits] - rho[bits + 1]) if bits < MAX_BITS else -1.0

@@ -1,7 +1,9 @@
 """The MSE, and the closed forms of the transmit scalars and of the receiver.
 
-S_n = 1 + sum_k gamma_kn |b_k|^2      D_n = 1 + rho_n S_n      u_k = m^H g_k
-MSE = sum_k |u_k b_k - 1|^2 + sum_n D_n |m_n|^2
+S_n = 1 + sum_k power_kn |b_k|^2      D_n = 1 + sum_k error_kn |b_k|^2 + rho_n S_n
+u_k = m^H g_k                         MSE = sum_k |u_k b_k - t_k|^2 + sum_n D_n |m_n|^2
+
+The closed forms are those of free alignment. `points` makes designs for either kind.
 """
 
 import numpy as np
@@ -10,18 +12,34 @@ from aircran.arrays import Complexes, Floats, Ints
 
 from ..compiled import kernel, lean_kernel
 from .linear import abs2, backward, factorise, forward, gram_plus_identity
-from .problem import RHO, Point, Problem
+from .problem import Problem
 
 
 @kernel
-def received_power(gamma: Floats, b: Complexes) -> Floats:
+def received_power(problem: Problem, b: Complexes) -> Floats:
     """S."""
-    power = np.ones(gamma.shape[1])
+    power = np.ones(problem.g.shape[1])
+    _add_devices(power, problem.power, b)
+    return power
+
+
+@kernel
+def antenna_noise(problem: Problem, b: Complexes, bits: Ints) -> Floats:
+    """D. At an antenna that is off, it is that of the stand-in rho[0]."""
+    noise = received_power(problem, b)
+    for n in range(len(noise)):
+        noise[n] = 1.0 + problem.rho[bits[n]] * noise[n]
+    _add_devices(noise, problem.error, b)
+    return noise
+
+
+@lean_kernel
+def _add_devices(total: Floats, rates: Floats, b: Complexes) -> None:
+    """Add sum_k rates_kn |b_k|^2."""
     for k in range(len(b)):
         sent = abs2(b[k])
-        for n in range(len(power)):
-            power[n] += gamma[k, n] * sent
-    return power
+        for n in range(len(total)):
+            total[n] += rates[k, n] * sent
 
 
 @kernel
@@ -37,64 +55,66 @@ def device_gains(g: Complexes, m: Complexes) -> Complexes:
 
 
 @kernel
-def power_prices(gamma: Floats, m: Complexes, bits: Ints) -> Floats:
-    """w_k = sum_n rho_n gamma_kn |m_n|^2: the quantisation noise that a unit of power causes."""
-    weight = np.empty(len(m))
+def noise_weights(problem: Problem, m: Complexes, bits: Ints) -> Floats:
+    """w_k = sum_n |m_n|^2 (error_kn + rho_n power_kn): the noise that a unit of power causes."""
+    energy, quantised = np.empty(len(m)), np.empty(len(m))
     for n in range(len(m)):
-        weight[n] = RHO[bits[n]] * abs2(m[n])
-    w = np.empty(len(gamma))
-    for k in range(len(gamma)):
+        energy[n] = abs2(m[n])
+        quantised[n] = problem.rho[bits[n]] * energy[n]
+    w = np.empty(len(problem.g))
+    for k in range(len(w)):
         total = 0.0
         for n in range(len(m)):
-            total += gamma[k, n] * weight[n]
+            total += problem.error[k, n] * energy[n] + problem.power[k, n] * quantised[n]
         w[k] = total
     return w
 
 
 @kernel
-def mse(g: Complexes, gamma: Floats, b: Complexes, m: Complexes, bits: Ints) -> float:
-    u, power = device_gains(g, m), received_power(gamma, b)
+def mse(problem: Problem, b: Complexes, m: Complexes, bits: Ints) -> float:
+    """It is the true one if m_n is 0 at every antenna that is off."""
+    u, noise = device_gains(problem.g, m), antenna_noise(problem, b, bits)
     total = 0.0
     for k in range(len(b)):
-        total += abs2(u[k] * b[k] - 1.0)
+        total += abs2(u[k] * b[k] - problem.targets[k])
     for n in range(len(m)):
-        total += (1.0 + RHO[bits[n]] * power[n]) * abs2(m[n])
+        total += noise[n] * abs2(m[n])
     return total
 
 
 @lean_kernel
-def best_amplitude(gain: float, weight: float) -> float:
-    """The a <= 1 that minimises (1 - a |u_k|)^2 + a^2 w_k, from |u_k| and w_k."""
-    curvature = gain * gain + weight
-    return 1.0 if gain >= curvature else gain / curvature
+def best_amplitude(gain: float, weight: float, target: float) -> float:
+    """The a <= 1 that minimises (t_k - a |u_k|)^2 + a^2 w_k, from |u_k|, w_k and t_k."""
+    pull, curvature = target * gain, gain * gain + weight
+    return 1.0 if pull >= curvature else pull / curvature
 
 
 @lean_kernel
-def device_cost(gain: float, weight: float) -> float:
-    """That minimum: the device's error, and the quantisation noise that it causes."""
-    amplitude = best_amplitude(gain, weight)
-    return (1.0 - amplitude * gain) ** 2 + amplitude * amplitude * weight
+def device_cost(gain: float, weight: float, target: float) -> float:
+    """That minimum: the device's misalignment, and the noise that it causes."""
+    amplitude = best_amplitude(gain, weight, target)
+    return (target - amplitude * gain) ** 2 + amplitude * amplitude * weight
 
 
 @kernel
-def best_transmit(g: Complexes, gamma: Floats, m: Complexes, bits: Ints) -> Complexes:
+def best_transmit(problem: Problem, m: Complexes, bits: Ints) -> Complexes:
     """b_k has the phase of conj(u_k) and the best amplitude."""
-    b, w = device_gains(g, m), power_prices(gamma, m, bits)
+    b, w = device_gains(problem.g, m), noise_weights(problem, m, bits)
     for k in range(len(b)):
         gain = np.sqrt(abs2(b[k]))
         if gain > 1e-150:
-            b[k] = b[k].conjugate() * (best_amplitude(gain, w[k]) / gain)
+            b[k] = b[k].conjugate() * (best_amplitude(gain, w[k], problem.targets[k]) / gain)
         else:
             b[k] = 0.0
     return b
 
 
 @kernel
-def noise_scales(gamma: Floats, b: Complexes, bits: Ints) -> Floats:
-    """D^(-1/2)."""
-    scales = received_power(gamma, b)
+def noise_scales(problem: Problem, b: Complexes, bits: Ints) -> Floats:
+    """D^(-1/2), which is 0 at an antenna that is off."""
+    scales = antenna_noise(problem, b, bits)
     for n in range(len(scales)):
-        scales[n] = 1.0 / np.sqrt(1.0 + RHO[bits[n]] * scales[n])
+        scales[n] = 1.0 / np.sqrt(scales[n]) if bits[n] else 0.0
     return scales
 
 
@@ -110,12 +130,19 @@ def whitened(g: Complexes, b: Complexes, scales: Floats) -> Complexes:
 
 
 @kernel
-def best_receiver(g: Complexes, gamma: Floats, b: Complexes, bits: Ints) -> Complexes:
-    """m = D^(-1/2) F (I + F^H F)^-1 1 = D^(-1/2) (I + F F^H)^-1 F 1, whichever is smaller."""
+def best_receiver(problem: Problem, b: Complexes, bits: Ints) -> Complexes:
+    """The MMSE receiver."""
+    return mmse_receiver(problem.g, b, problem.targets, noise_scales(problem, b, bits))
+
+
+@kernel
+def mmse_receiver(g: Complexes, b: Complexes, targets: Floats, scales: Floats) -> Complexes:
+    """m = D^(-1/2) F (I + F^H F)^-1 t = D^(-1/2) (I + F F^H)^-1 F t, whichever is smaller."""
     devices, antennas = g.shape
-    scales = noise_scales(gamma, b, bits)
     rows = whitened(g, b, scales)
-    e = np.ones(devices, np.complex128)
+    e = np.empty(devices, np.complex128)
+    for k in range(devices):
+        e[k] = targets[k]
     if devices <= antennas:
         _solve_gram(rows, e)
     m = np.zeros(antennas, np.complex128)
@@ -139,15 +166,3 @@ def _solve_gram(rows: Complexes, x: Complexes) -> None:
     factorise(factor)
     forward(factor, x)
     backward(factor, x)
-
-
-def point_at(problem: Problem, b: Complexes, bits: Ints) -> Point:
-    """The design with these transmit scalars and bits, and the best receiver for them."""
-    m = best_receiver(problem.g, problem.gamma, b, bits)
-    return Point(b, m, bits, mse(problem.g, problem.gamma, b, m, bits))
-
-
-def anchor_device(g: Complexes, b: Complexes, m: Complexes) -> int:
-    """The device whose phase matters most in a design. A common phase is free, so trees fix its."""
-    error = (1.0 - device_gains(g, m) * b).real
-    return int(np.argmax(error * (1.0 - error)))

@@ -15,9 +15,10 @@ from aircran import Design, Instance
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..kernels.blocks import mse
-from ..kernels.problem import RHO, Point, Problem, from_design, scale, spend_budget, top_classes
+from ..kernels.problem import RHO, Point, Problem, from_design, scale, top_classes
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
+from ..points import spend_budget
 from ..running.clock import Clock
 
 NEGLIGIBLE_NOISE = 1e-7  # quantisation noise over thermal noise, at an antenna's top class
@@ -45,7 +46,7 @@ def scaling_of(instance: Instance, design: Design | None) -> Scaling:
         b, m, bits, _ = alternate(problem, closed_form_steps(problem, clock), clock, 2000)[0]
     else:
         b, m, bits = from_design(instance, design)
-    value = mse(problem.g, problem.gamma, b, m, bits)
+    value = mse(problem, b, m, bits)
     norms = np.sqrt(problem.gamma.sum(axis=1))
     anchor = int(np.argmin(np.where(norms > 0, norms, np.inf)))
     turn = np.exp(1j * np.angle(np.vdot(m, problem.g[anchor])))

@@ -9,9 +9,10 @@ from aircran import Answer, Instance, Limits, TracePoint
 from aircran.arrays import Complexes, Floats, Ints
 from aircran.method import CONVERGED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT, Count
 
-from ..kernels.bits import bit_weights
+from ..kernels.bits import bit_weights, exact_bits
 from ..kernels.blocks import mse
-from ..kernels.problem import Point, Problem, equal_bits, scale, to_design
+from ..kernels.problem import MAX_BITS, RHO, Point, Problem, scale, to_design
+from ..points import aligned, equal_bits
 from ..running.clock import Clock, Stopwatch
 
 TOLERANCE = 1e-6  # on the relative decrease of the MSE in one iteration
@@ -71,11 +72,12 @@ def random_starts(problem: Problem, seed: int) -> Iterator[tuple[Complexes, Ints
 
     The scheme ends lower from these than from full power, and no lower from random bits.
     """
-    rng, strength = np.random.default_rng(seed), np.linalg.norm(problem.g, axis=1)
+    rng, bits = np.random.default_rng(seed), equal_bits(problem)
+    strength = np.linalg.norm(problem.g, axis=1) / problem.targets
     strength[strength == 0] = strength.max() or 1.0
     while True:
         phasors = np.exp(2j * np.pi * rng.random(len(strength)))
-        yield phasors * (strength.min() / strength), equal_bits(problem)
+        yield phasors * (strength.min() / strength), bits
 
 
 def alternate(
@@ -88,25 +90,28 @@ def alternate(
 ) -> tuple[Point, list[TracePoint], str]:
     """Return the best design met, the MSE after every iteration, and the reason to stop.
 
-    `start` is b and the bits; by default full power, zero phase and equal bits.
+    `start` is b and the bits; by default full power, zero phase and equal bits. Under exact
+    alignment b and m would hold each other in place, so the steps stay those of free alignment,
+    and each iteration's design is the aligned one with its receiver.
     """
-    g, gamma = problem.g, problem.gamma
-    b, bits = start or (np.ones(len(g), np.complex128), equal_bits(problem))
+    b, bits = start or (np.ones(len(problem.g), np.complex128), equal_bits(problem))
     m = steps.receive(b, bits)
-    value = mse(g, gamma, b, m, bits)
-    best, trace = (b, m, bits, value), [TracePoint(0, clock.elapsed(), value)]
-    stop = None
+    value = mse(problem, b, m, bits)
+    best = aligned(problem, m, bits) if problem.exact else Point(b, m, bits, value)
+    trace, stop = [TracePoint(0, clock.elapsed(), best.mse)], None
+    allocate = _bit_step(problem, steps, bits)
     try:
         while stop is None:
             b = steps.transmit(m, bits)
             m = steps.receive(b, bits)
-            if steps.relax is not None:
-                bits = steps.round(steps.relax(bit_weights(gamma, b, m)))
-            previous, value = value, mse(g, gamma, b, m, bits)
+            if allocate is not None:
+                bits = allocate(bit_weights(problem, b, m))
+            previous, value = value, mse(problem, b, m, bits)
 
-            if value < best[3]:
-                best = (b, m, bits, value)
-            trace.append(TracePoint(len(trace), clock.elapsed(), value))
+            point = aligned(problem, m, bits) if problem.exact else Point(b, m, bits, value)
+            if point.mse < best.mse:
+                best = point
+            trace.append(TracePoint(len(trace), clock.elapsed(), point.mse))
             if not previous - value > tolerance * previous:
                 stop = CONVERGED if value <= previous * (1 + 100 * tolerance) else ROSE
             elif iterations is not None and len(trace) > iterations:
@@ -115,7 +120,33 @@ def alternate(
                 stop = clock.reason()
     except StepError as error:
         stop = failure_reason(error, clock)
-    return Point(*best), trace, stop
+    return best, trace, stop
+
+
+def shared_budget(problem: Problem) -> Ints:
+    """The budgets in the bit step, which gives every antenna a bit.
+
+    An RRH that is unlimited, or has less than that, takes no part. Here it has one bit for each.
+    """
+    antennas = np.diff(problem.first)
+    takes_part = (antennas <= problem.budget) & (problem.budget < MAX_BITS * antennas)
+    return np.where(takes_part, problem.budget, antennas)
+
+
+def _bit_step(problem: Problem, steps: Steps, start: Ints) -> Callable[[Floats], Ints] | None:
+    """From xi to bits, or None if they stay those of the start."""
+    budget, relax = shared_budget(problem), steps.relax
+    kept = np.repeat(budget != problem.budget, np.diff(problem.first))
+    if relax is None or kept.all():
+        return None
+    relaxes = np.array_equal(problem.rho[1:], RHO[1:])  # the relaxation knows no other quantiser
+
+    def allocate(xi: Floats) -> Ints:
+        if relaxes:
+            return steps.round(relax(xi))
+        return exact_bits(xi, problem.rho, problem.first, budget, 1)
+
+    return (lambda xi: np.where(kept, start, allocate(xi))) if kept.any() else allocate
 
 
 def failure_reason(error: StepError, clock: Clock) -> str:

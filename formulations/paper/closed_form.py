@@ -8,14 +8,14 @@ from ..kernels.bits import BISECTION_TOLERANCE, bisection_rounding, relaxed_bits
 from ..kernels.blocks import best_receiver, best_transmit
 from ..kernels.problem import Problem
 from ..running.clock import Clock
-from .algorithm import Steps, run_back_end
+from .algorithm import Steps, run_back_end, shared_budget
 
 
 def closed_form_steps(problem: Problem, clock: Clock) -> Steps:
-    g, gamma, first, budget = problem
+    first, budget = problem.first, shared_budget(problem)
     return Steps(
-        transmit=partial(best_transmit, g, gamma),
-        receive=partial(best_receiver, g, gamma),
+        transmit=partial(best_transmit, problem),
+        receive=partial(best_receiver, problem),
         relax=lambda xi: relaxed_bits(xi, first, budget),
         round=lambda relaxed: bisection_rounding(relaxed, first, budget, BISECTION_TOLERANCE),
     )

@@ -19,7 +19,7 @@ from ..builtin import builtin
 from ..kernels.problem import Problem
 from ..running.clock import Clock, Stopwatch
 from ..running.interrupts import shielded
-from .algorithm import Steps, run_back_end
+from .algorithm import Steps, run_back_end, shared_budget
 from .closed_form import closed_form_steps
 from .cone_solvers import Clarabel, ConeSolver, Ecos, Scs
 from .mosek_solver import Mosek
@@ -58,7 +58,7 @@ class RelaxationProblem:
         membership = np.repeat(np.eye(len(problem.budget)), np.diff(problem.first), axis=1)
         self.program = cp.Problem(
             cp.Minimize(cp.sum(cp.exp(LOG4 * (self._height - self._bits)))),
-            [self._bits >= 1, membership @ self._bits <= problem.budget],
+            [self._bits >= 1, membership @ self._bits <= shared_budget(problem)],
         )
         self.pose(np.ones(count))
 

@@ -17,7 +17,7 @@ from aircran.arrays import Complexes, Floats, Ints
 from ..builtin import builtin
 from ..kernels.problem import MAX_BITS, Problem
 from ..running.clock import Clock, Stopwatch
-from .algorithm import StepError, Steps, run_back_end
+from .algorithm import StepError, Steps, run_back_end, shared_budget
 from .closed_form import closed_form_steps
 from .subproblems import relaxation_terms, transmit_terms
 
@@ -65,7 +65,7 @@ class _BitsLp:
     def __init__(self, problem: Problem, clock: Clock, in_solver: Stopwatch) -> None:
         self._problem, self._clock, self._in_solver = problem, clock, in_solver
         sizes = np.diff(problem.first)
-        spare = problem.budget - sizes
+        spare = shared_budget(problem) - sizes
         further = np.repeat(np.clip(spare, 1, MAX_BITS - 1), sizes)
         self._antenna = np.repeat(np.arange(len(further)), further)
         self._bit = np.concatenate([np.arange(1, count + 1) for count in further])

@@ -11,8 +11,9 @@ import numpy as np
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..kernels.bits import relaxed_bits
-from ..kernels.blocks import device_gains, power_prices
+from ..kernels.blocks import device_gains, noise_weights
 from ..kernels.problem import MAX_BITS, Problem
+from .algorithm import shared_budget
 
 LOG4 = math.log(4.0)
 
@@ -27,13 +28,14 @@ class TransmitTerms(NamedTuple):
 
 
 def transmit_terms(problem: Problem, m: Complexes, bits: Ints) -> TransmitTerms:
-    """|u b - 1|^2 + w |b|^2 with the square completed.
+    """|u b - t|^2 + w |b|^2 with the square completed.
 
     Devices are independent, so each is scaled by itself. That leaves the step's matrices the same
     at every iteration, and a solver can keep its factorisation.
     """
-    u = device_gains(problem.g, m)
-    stiffness = np.maximum(np.sqrt(np.abs(u) ** 2 + power_prices(problem.gamma, m, bits)), 1e-12)
+    u = device_gains(problem.g, m) / problem.targets
+    w = noise_weights(problem, m, bits) / problem.targets**2
+    stiffness = np.maximum(np.sqrt(np.abs(u) ** 2 + w), 1e-12)
     unit = 1.0 / np.maximum(stiffness, 1.0)
     # With unit < 1 the target is at most 1, so a cap of 2 binds no sooner than a larger one.
     cap = np.minimum(1.0 / unit, 2.0)
@@ -49,7 +51,7 @@ def relaxation_terms(problem: Problem, xi: Floats) -> Floats:
     """
     starts, sizes = problem.first[:-1], np.diff(problem.first)
     height = np.log(np.maximum(xi, 1e-300)) / LOG4
-    terms = height - relaxed_bits(xi, problem.first, problem.budget)
+    terms = height - relaxed_bits(xi, problem.first, shared_budget(problem))
     height -= np.repeat(np.maximum.reduceat(terms, starts), sizes)
     shifted: Floats = np.maximum(height, -2.0)  # at 1 or less, an antenna keeps its one bit
     return shifted
@@ -61,6 +63,6 @@ def repaired_bits(problem: Problem, relaxed: Floats) -> Floats:
     above_one = np.clip(relaxed, 1.0, MAX_BITS) - 1.0
     spent = np.maximum(np.add.reduceat(above_one, starts), 1e-300)
     repaired: Floats = 1.0 + above_one * np.repeat(
-        np.minimum((problem.budget - sizes) / spent, 1.0), sizes
+        np.minimum((shared_budget(problem) - sizes) / spent, 1.0), sizes
     )
     return repaired

@@ -8,8 +8,9 @@ import numpy as np
 from aircran import TracePoint
 from aircran.arrays import Complexes, Ints
 
-from ..kernels.blocks import best_transmit, point_at
-from ..kernels.problem import MAX_BITS, Point, Problem, equal_bits, spend_budget
+from ..kernels.bits import bit_weights, exact_bits
+from ..kernels.problem import Point, Problem
+from ..points import equal_bits, point_at, point_of_receiver, spend_budget
 from ..running.clock import Clock
 from .polishing import FINE, polish
 from .walker import Walker
@@ -18,7 +19,7 @@ from .workspace import make_network
 FEWEST_KICKS, MOST_KICKS = 4, 8  # in an iteration, for the smallest networks and from 15 x 24 on
 SETTLED = 15  # iterations for each entry of the channel, which settle up to the paper's size
 PROMISING = 0.05  # above the best design, relatively: a polish may make up so much
-EAGER_UP_TO = 30  # devices; with more, a polish costs so much that only a round's best gets one
+EAGER_UP_TO = 30  # devices or antennas; with more of both, only a round's best gets a polish
 POLISH_EVERY = 0.15  # kicks for each entry of the channel, at least, between two of those
 QUICK, COARSE = 1e-3, 1e-5  # tolerances of a polish: for an offer, and before any FINE one
 ALIKE = 1e-4  # designs whose MSEs differ by less, relatively, are taken to be the same
@@ -33,9 +34,8 @@ class Search:
         self._kicks = self._improved_at = self._polished_at = 0
         self._batch = min(FEWEST_KICKS + problem.g.size // 90, MOST_KICKS)
         self._walkers, self._lock = dict[int, Walker](), threading.Lock()
-        self._eager, self._polished = len(problem.g) <= EAGER_UP_TO, set[int]()
-        self._most = np.full(problem.g.shape[1], MAX_BITS)
-        bits = spend_budget(problem, equal_bits(problem), self._most)
+        self._eager, self._polished = min(problem.g.shape) <= EAGER_UP_TO, set[int]()
+        bits = spend_budget(problem, equal_bits(problem))
         self.best = point_at(problem, np.ones(len(problem.g), np.complex128), bits)
 
     @property
@@ -53,11 +53,29 @@ class Search:
         return bool(self.iterations - self._improved_at > 100 + 50 * self.problem.g.size**1.5)
 
     def offer(self, b: Complexes, bits: Ints, alarm: Ints) -> None:
-        """Take a design from elsewhere, or its local optimum, if that is the best."""
-        point = point_at(self.problem, b, spend_budget(self.problem, bits, self._most))
+        """Take the design that these transmit scalars lead to, if that is the best.
+
+        Here and in `offer_receiver`, what breaks a limit is repaired.
+        """
+        if np.isfinite(b).all():
+            within = b / np.maximum(np.abs(b), 1.0)
+            self.take(point_at(self.problem, within, spend_budget(self.problem, bits)), alarm)
+
+    def offer_receiver(self, m: Complexes, bits: Ints | None, alarm: Ints) -> None:
+        """Likewise for a receiver. Without bits, it gets those that suit it."""
+        problem = self.problem
+        if not np.isfinite(m).all():
+            return
+        if bits is None:
+            weights = bit_weights(problem, self.best.b, m)
+            bits = exact_bits(weights, problem.rho, problem.first, problem.budget, problem.min_bits)
+        self.take(point_of_receiver(problem, m, spend_budget(problem, bits)), alarm)
+
+    def take(self, point: Point, alarm: Ints) -> None:
+        """A design that spends the budget, or its local optimum, if that is the best."""
         self._keep(point)
         if self._eager:
-            self._polish(self._improved(point, QUICK, alarm), alarm)
+            self._polish(polish(self.problem, point, QUICK, alarm), alarm)
 
     def run(self, iterations: float, alarm: Ints, thread: int = 0) -> None:
         """Walk for so many more iterations, unless the alarm rings or the search is exhausted."""
@@ -77,28 +95,19 @@ class Search:
 
     def _take_from(self, walker: Walker, alarm: Ints) -> None:
         if met := walker.best_met(alarm):
-            m, bits = met
-            b = best_transmit(self.problem.g, self.problem.gamma, m, bits)
-            self._keep(point := point_at(self.problem, b, bits))
+            self._keep(point := point_of_receiver(self.problem, *met))
             if self._eager:
                 self._polish(point, alarm)
 
     def _polish(self, point: Point, alarm: Ints) -> None:
         """If it may become the best, and has not been tried."""
         if point.mse < self.best.mse * (1.0 + PROMISING) and _mark(point) not in self._polished:
-            better = self._improved(point, COARSE, alarm)
+            better = polish(self.problem, point, COARSE, alarm)
             if self._eager and better.mse < self.best.mse * (1.0 + 10 * COARSE):
-                better = self._improved(better, FINE, alarm)
+                better = polish(self.problem, better, FINE, alarm)
             if not alarm[0]:
                 self._polished |= {_mark(point), _mark(better)}
             self._keep(better)
-
-    def _improved(self, point: Point, tolerance: float, alarm: Ints) -> Point:
-        if alarm[0]:
-            return point
-        b, bits = point.b.copy(), point.bits.copy()
-        polish(self.problem, b, bits, tolerance, alarm)
-        return point_at(self.problem, b, bits)
 
     def _keep(self, point: Point) -> None:
         with self._lock:

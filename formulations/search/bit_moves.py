@@ -1,7 +1,8 @@
 """Moving bits between two antennas of an RRH, with the receiver optimised again.
 
-With Z = (D + E E^H)^-1 and m = Z E 1, adding the diagonal Delta to D on a pair of antennas changes
-the MSE by exactly m^H (I + Delta Z)^-1 Delta m, taken on that pair.
+With Z = (D + E E^H)^-1 and m = Z E t, adding the diagonal Delta to D on a pair of antennas changes
+the MSE by exactly m^H (I + Delta Z)^-1 Delta m, taken on that pair. An antenna that is off
+has the finite noise of rho[0] here, so the same moves switch antennas on and off.
 """
 
 import numpy as np
@@ -9,26 +10,27 @@ import numpy as np
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..compiled import kernel, lean_kernel
-from ..kernels.blocks import best_receiver, noise_scales, received_power, whitened
+from ..kernels.blocks import antenna_noise, mmse_receiver, received_power, whitened
 from ..kernels.linear import abs2, factorise, gram_plus_identity
-from ..kernels.problem import MAX_BITS, RHO
+from ..kernels.problem import MAX_BITS, Problem
 
 MAX_SHIFT = 8  # bits in one move
 
 
 @kernel
-def move_bits(
-    g: Complexes, gamma: Floats, first: Ints, b: Complexes, bits: Ints, least: float, alarm: Ints
-) -> int:
+def move_bits(problem: Problem, b: Complexes, bits: Ints, least: float, alarm: Ints) -> int:
     """Make the best move of each RRH in turn while any gains `least`. Returns the moves made."""
-    power = received_power(gamma, b)
-    m, z = best_receiver(g, gamma, b, bits), _inverse_covariance(g, gamma, b, bits)
-    rrhs, made, idle, rrh = len(first) - 1, 0, 0, 0
+    power, scales = received_power(problem, b), antenna_noise(problem, b, bits)
+    for n in range(len(scales)):
+        scales[n] = 1.0 / np.sqrt(scales[n])
+    m = mmse_receiver(problem.g, b, problem.targets, scales)
+    z = _inverse_covariance(problem.g, b, scales)
+    rrhs, made, idle, rrh = len(problem.budget), 0, 0, 0
     while idle < rrhs and made < 4 * len(bits) and not alarm[0]:
-        change, giver, taker, shift = _best_move(z, m, power, bits, first[rrh], first[rrh + 1])
+        change, giver, taker, shift = _best_move(problem, z, m, power, bits, rrh)
         if change < -least:
-            _add_bits(z, m, power, bits, giver, -shift)
-            _add_bits(z, m, power, bits, taker, shift)
+            _add_bits(problem.rho, z, m, power, bits, giver, -shift)
+            _add_bits(problem.rho, z, m, power, bits, taker, shift)
             made, idle = made + 1, 0
         else:
             idle += 1
@@ -37,9 +39,8 @@ def move_bits(
 
 
 @kernel
-def _inverse_covariance(g: Complexes, gamma: Floats, b: Complexes, bits: Ints) -> Complexes:
+def _inverse_covariance(g: Complexes, b: Complexes, scales: Floats) -> Complexes:
     """Z = D^(-1/2) (I - Y^H Y) D^(-1/2), with Y = L^-1 F^H and L L^H = I + F^H F."""
-    scales = noise_scales(gamma, b, bits)
     y = whitened(g, b, scales)
     factor = gram_plus_identity(y)
     factorise(factor)
@@ -63,18 +64,19 @@ def _inverse_covariance(g: Complexes, gamma: Floats, b: Complexes, bits: Ints) -
 
 @lean_kernel
 def _best_move(
-    z: Complexes, m: Complexes, power: Floats, bits: Ints, start: int, end: int
+    problem: Problem, z: Complexes, m: Complexes, power: Floats, bits: Ints, rrh: int
 ) -> tuple[float, int, int, int]:
     """The change in the MSE, the giver, the taker and the number of bits."""
+    start, end, rho = problem.first[rrh], problem.first[rrh + 1], problem.rho
     best = (0.0, 0, 0, 0)
     for n in range(start, end):
-        for shift in range(1, min(bits[n] - 1, MAX_SHIFT) + 1):
-            more = power[n] * (RHO[bits[n] - shift] - RHO[bits[n]])
+        for shift in range(1, min(bits[n] - problem.min_bits, MAX_SHIFT) + 1):
+            more = power[n] * (rho[bits[n] - shift] - rho[bits[n]])
             giver = 1.0 + more * z[n, n].real
             for p in range(start, end):
                 if p == n or bits[p] + shift > MAX_BITS:
                     continue
-                less = power[p] * (RHO[bits[p] + shift] - RHO[bits[p]])
+                less = power[p] * (rho[bits[p] + shift] - rho[bits[p]])
                 taker = 1.0 + less * z[p, p].real
                 cross = 2.0 * more * less * (m[n].conjugate() * z[n, p] * m[p]).real
                 top = more * taker * abs2(m[n]) + less * giver * abs2(m[p]) - cross
@@ -85,9 +87,11 @@ def _best_move(
 
 
 @kernel
-def _add_bits(z: Complexes, m: Complexes, power: Floats, bits: Ints, n: int, shift: int) -> None:
+def _add_bits(
+    rho: Floats, z: Complexes, m: Complexes, power: Floats, bits: Ints, n: int, shift: int
+) -> None:
     """Change one antenna's bits, and follow with Z and m by Sherman-Morrison."""
-    delta = power[n] * (RHO[bits[n] + shift] - RHO[bits[n]])
+    delta = power[n] * (rho[bits[n] + shift] - rho[bits[n]])
     bits[n] += shift
     weight, row, lead = delta / (1.0 + delta * z[n, n].real), z[n].copy(), m[n]
     for i in range(len(m)):

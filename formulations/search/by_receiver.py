@@ -8,7 +8,6 @@ import numpy as np
 from aircran.arrays import Floats, Ints
 
 from ..compiled import lean_kernel
-from ..kernels.problem import RHO
 from ..kernels.simd import WIDTH, fused, load, store
 from .lbfgs import STEPS, remember, shape_direction
 from .softened import add_antenna, hear, respond, set_sums
@@ -52,7 +51,7 @@ def descend(
     own, memory = work.descent, work.descent.memory
     count = _free_antennas(work, design, rrhs)
     size, stored, stretch, progress = 2 * count, 0, 1.0, 0.0
-    stiffness = 1.0  # the least, which most devices have
+    stiffness = np.inf  # the least, which most devices have
     for k in range(work.network.devices):
         stiffness = min(stiffness, work.stiffness[k])
     value = _evaluate(work, design, count, own.x, own.gradient, stiffness)
@@ -117,8 +116,8 @@ def _evaluate(
     value = respond(design.response, design.sums, work.aims, work.stiffness)
     for j in range(count):
         n = own.free[j]
-        pull, work.powers[n] = hear(network, n, design.response)
-        noise = 1.0 + RHO[design.bits[n]] * work.powers[n]
+        pull, work.powers[n], work.floors[n] = hear(network, n, design.response)
+        noise = work.floors[n] + network.rho[design.bits[n]] * work.powers[n]
         gradient[2 * j] = 2.0 * (noise * x[2 * j] - pull.real)
         gradient[2 * j + 1] = 2.0 * (noise * x[2 * j + 1] - pull.imag)
         curvature = noise + SIGNAL_SHARE * stiffness * (work.powers[n] - 1.0)

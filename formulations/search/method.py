@@ -6,7 +6,7 @@ from functools import partial
 
 from aircran import Answer, Instance, Limits
 from aircran.method import CONVERGED, ITERATION_LIMIT
-from aircran.progress import progress
+from aircran.progress import checkpoint, progress
 
 from ..builtin import builtin
 from ..kernels.problem import Problem, scale, to_design
@@ -27,7 +27,7 @@ def start_search(problem: Problem, seed: int, clock: Clock, steps: int | None = 
     paper, _, _ = alternate(
         problem, closed_form_steps(problem, clock), clock.share(PAPER_SHARE), steps
     )
-    clock.watch(partial(search.offer, paper.b, paper.bits))
+    clock.watch(partial(search.offer_receiver, paper.m, paper.bits))
     return search
 
 
@@ -53,6 +53,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
 
     def show() -> None:
         progress(f"design {search.best.mse:.6g}")
+        checkpoint(lambda: to_design(instance, search.best))
 
     walk_on(search, limits.iterations or math.inf, limits, clock, show)
     stop = CONVERGED if search.exhausted else clock.reason()

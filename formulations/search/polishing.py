@@ -1,82 +1,67 @@
-"""Taking a design to its local optimum of the true MSE, with all antennas awake."""
+"""Taking a design to its local optimum of the true MSE, with all antennas awake that are on."""
+
+from dataclasses import replace
 
 import numpy as np
 
-from aircran.arrays import Complexes, Ints
+from aircran.arrays import Ints
 
-from ..compiled import kernel
-from ..kernels.problem import Problem
-from ..kernels.simd import padded
+from ..kernels.problem import MAX_BITS, Point, Problem
+from ..points import point_at, point_of_receiver
 from .bit_moves import move_bits
-from .by_transmit import coordinates, inverse_curvatures, log_mse_of_transmit, transmit_at
-from .lbfgs import STEPS, Memory, make_memory, remember, shape_direction
+from .by_transmit import better_transmit
+from .hardening import harden
+from .walking import ROUGH, settle, share_all_bits
+from .workspace import make_network, make_workspace
 
-FINE = 1e-12  # a tolerance on the log MSE that leaves nothing to gain
-MAX_STEPS = 5000
-MAX_MOVE = 1.0  # in log-amplitude or radians
-REFRESH = 20  # steps between updates of the metric
-
-
-def polish(problem: Problem, b: Complexes, bits: Ints, tolerance: float, alarm: Ints) -> None:
-    """Alternate descent and bit moves, in place."""
-    g, gamma, first, _ = problem
-    value = converge(problem, b, bits, tolerance, alarm)
-    while not alarm[0]:
-        trial_b, trial_bits = b.copy(), bits.copy()
-        if not move_bits(g, gamma, first, b, trial_bits, tolerance * np.exp(value), alarm):
-            return
-        if not (trial := converge(problem, trial_b, trial_bits, tolerance, alarm)) < value:
-            return
-        value, b[:], bits[:] = trial, trial_b, trial_bits
+FINE = 1e-12  # a relative tolerance on the MSE that leaves nothing to gain
+LEAST_GAP = 1e-9  # that the multipliers can close, before rounding error blurs the gains
+FIRST_STIFFNESS = 10.0  # in units of the MSE: enough to keep a design in its basin
+MAX_ROUNDS = 40  # of the method of multipliers
 
 
-def converge(problem: Problem, b: Complexes, bits: Ints, tolerance: float, alarm: Ints) -> float:
-    """Improve b in place for these bits, and return its log MSE."""
-    return _minimise(problem, b, bits, make_memory(padded(2 * len(b))), tolerance, alarm)
-
-
-@kernel
-def _minimise(
-    problem: Problem, b: Complexes, bits: Ints, memory: Memory, tolerance: float, alarm: Ints
-) -> float:
-    """Projected L-BFGS, until the progress of the last few steps is under the tolerance."""
-    (g, gamma, _, _), devices, size = problem, len(b), 2 * len(b)
-    x, trial, recent = coordinates(b), np.empty(size), np.empty(3 + devices // 20)
-    gradient, trial_gradient = np.empty(size), np.empty(size)
-    direction, metric = np.zeros(memory.moves.shape[1]), np.zeros(memory.moves.shape[1])
-    value = log_mse_of_transmit(g, gamma, x, bits, gradient)
-    stretch, stored = np.exp(value), 0
-    for step in range(MAX_STEPS):
-        if step % REFRESH == 0:
-            inverse_curvatures(g, gamma, x, bits, metric)
-        for i in range(size):
-            pressing = i < devices and x[i] >= 0.0 and gradient[i] < 0.0  # against full power
-            direction[i] = 0.0 if pressing else -gradient[i]
-        shape_direction(memory, stored, stretch, metric, direction, size)
-        length, reached = 1.0, np.inf
-        while length > 1e-6 and not reached < value and not alarm[0]:
-            for i in range(size):
-                trial[i] = x[i] + max(-MAX_MOVE, min(MAX_MOVE, direction[i])) * length
-            for k in range(devices):
-                trial[k] = 0.0 if x[k] >= 0.0 and gradient[k] < 0.0 else min(trial[k], 0.0)
-            reached = log_mse_of_transmit(g, gamma, trial, bits, trial_gradient)
-            length *= 0.25
-        recent[step % len(recent)] = value
-        if not reached < value:
-            if stored == 0 or alarm[0]:
-                break
-            stored = 0
-            continue
-        for i in range(size):
-            memory.moves[stored % STEPS, i] = trial[i] - x[i]
-            memory.changes[stored % STEPS, i] = (trial_gradient[i] - gradient[i]) * (
-                trial[i] != x[i]
-            )
-            x[i], gradient[i] = trial[i], trial_gradient[i]
-        (stored, stretch), value = remember(memory, stored, stretch, metric, size), reached
-        if step + 1 >= len(recent) and recent[(step + 1) % len(recent)] - value < tolerance:
+def polish(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> Point:
+    """Alternate descent and bit moves."""
+    point = converge(problem, point, tolerance, alarm)
+    while not alarm[0] and has_choice_of_bits(problem):
+        bits = point.bits.copy()
+        if not move_bits(problem, point.b, bits, tolerance * point.mse, alarm):
             break
-    better = transmit_at(x)
-    for k in range(devices):
-        b[k] = better[k]
-    return value
+        moved = point_at(problem, point.b, bits)
+        if not (moved := converge(problem, moved, tolerance, alarm)).mse < point.mse:
+            break
+        point = moved
+    return point
+
+
+def has_choice_of_bits(problem: Problem) -> bool:
+    antennas = np.diff(problem.first)
+    between = (problem.min_bits * antennas < problem.budget) & (
+        problem.budget < MAX_BITS * antennas
+    )
+    return bool((between & (antennas > 1)).any())
+
+
+def converge(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> Point:
+    """For these bits, over b or m, whichever is shorter. Under exact alignment only m is free."""
+    if alarm[0] or point.mse == np.inf:
+        return point
+    if problem.exact or len(point.b) > len(point.m):
+        better = _by_receiver(problem, point, tolerance, alarm)
+    else:
+        b = better_transmit(problem, point.b, point.bits, tolerance, alarm)
+        better = point_at(problem, b, point.bits)
+    return better if better.mse < point.mse else point
+
+
+def _by_receiver(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> Point:
+    work = make_workspace(replace(make_network(problem), drowned=np.inf), seed=0)
+    design, devices = work.walker, len(point.b)
+    design.m[:], design.bits[:] = point.m, point.bits
+    stiffness = FIRST_STIFFNESS * point.mse / problem.targets**2
+    work.stiffness[:devices] = stiffness if problem.exact else np.minimum(stiffness, 1.0)
+    work.aims[:devices] = problem.targets
+    settle(work, design, ROUGH, alarm)
+    share_all_bits(work)
+    harden(work, design, max(tolerance, LEAST_GAP), MAX_ROUNDS, alarm)
+    return point_of_receiver(problem, design.m, design.bits)

@@ -2,16 +2,16 @@
 
     sum_n (1 + rho_n) |m_n|^2 + sum_k min_{a <= 1} [stiffness_k (aim_k - a |u_k|)^2 + a^2 w_k].
 
-With a stiffness and aims of 1 it is the MSE. That has steep walls where a device reaches full
-power, and a descent takes hundreds of steps along them. With less stiffness it takes about ten, and
-raising each aim by the device's error puts the local optima back where they were.
+With the targets as aims, a stiffness of 1 gives the MSE, and an infinite one gives that of exact
+alignment. Both have steep walls where a device reaches full power, and a descent takes hundreds of
+steps along them. With less stiffness it takes about ten, and raising the aims puts the local optima
+back where they were.
 """
 
 from aircran.arrays import Floats
 
 from ..compiled import inlined_kernel, lean_kernel
 from ..kernels.linear import abs2
-from ..kernels.problem import RHO
 from ..kernels.simd import (
     WIDTH,
     conjugate,
@@ -26,18 +26,22 @@ from ..kernels.simd import (
     repeated,
     store,
 )
-from .workspace import GAMMA, Network, Response, Sums
+from .workspace import POWER, Network, Response, Sums
 
 
 @inlined_kernel
 def add_antenna(sums: Sums, network: Network, n: int, m: complex, bits: int, sign: float) -> None:
     """With a sign of -1, take it out."""
     channels, square = network.channels, sign * abs2(m)
-    factor, noise = complex(sign * m.real, -sign * m.imag), RHO[bits] * square
+    factor, noise = complex(sign * m.real, -sign * m.imag), network.rho[bits] * square
     for k in range(0, len(sums.weight), WIDTH):
         store(sums.gain, (k,), fused(load(sums.gain, (k,)), load(channels, (n, k)), factor))
-        weight = fused(load(sums.weight, (k,)), load(channels, (n, GAMMA, k)), noise)
+        weight = fused(load(sums.weight, (k,)), load(channels, (n, POWER, k)), noise)
         store(sums.weight, (k,), weight)
+    if network.has_errors:
+        for k in range(0, len(sums.weight), WIDTH):
+            weight = fused(load(sums.weight, (k,)), load(network.errors, (n, k)), square)
+            store(sums.weight, (k,), weight)
     sums.thermal[0] += square + noise
 
 
@@ -70,10 +74,15 @@ def respond(response: Response, sums: Sums, aims: Floats, stiffnesses: Floats) -
 
 
 @inlined_kernel
-def hear(network: Network, n: int, response: Response) -> tuple[complex, float]:
-    """The devices' pull on m_n, and S_n. The gradient in m_n is 2 (D_n m_n - pull)."""
-    pull, power = repeated(0j), repeated(0.0)
+def hear(network: Network, n: int, response: Response) -> tuple[complex, float, float]:
+    """The devices' pull on m_n, S_n and D_n - rho_n S_n. m_n's gradient is 2 (D_n m_n - pull)."""
+    pull, power, floor = repeated(0j), repeated(0.0), 1.0
     for k in range(0, len(response.power), WIDTH):
         pull = fused(pull, load(network.channels, (n, k)), load(response.pull, (k,)))
-        power = fused(power, load(network.channels, (n, GAMMA, k)), load(response.power, (k,)))
-    return complex(lane_sum(real(pull)), lane_sum(imag(pull))), 1.0 + lane_sum(power)
+        power = fused(power, load(network.channels, (n, POWER, k)), load(response.power, (k,)))
+    if network.has_errors:
+        errors = repeated(0.0)
+        for k in range(0, len(response.power), WIDTH):
+            errors = fused(errors, load(network.errors, (n, k)), load(response.power, (k,)))
+        floor += lane_sum(errors)
+    return complex(lane_sum(real(pull)), lane_sum(imag(pull))), 1.0 + lane_sum(power), floor

@@ -8,6 +8,7 @@ import numpy as np
 from aircran.arrays import Complexes, Ints
 
 from ..kernels.problem import Point
+from .hardening import harden
 from .walking import ROUGH, settle, share_all_bits, walk
 from .workspace import Network, make_workspace
 
@@ -57,17 +58,10 @@ class Walker:
         work, found = self._work, self._work.kicked
         if work.best.value[0] == np.inf:
             return None
-        found.m[:], found.bits[:] = work.best.m, work.best.bits
+        found.m[:], found.bits[:], found.value[0] = work.best.m, work.best.bits, work.best.value[0]
+        found.response.error[:] = work.best.response.error
         aims, stiffnesses = self._aims.copy(), self._stiffnesses.copy()
-        errors = work.best.response.error[: len(aims)]
-        for _ in range(HARDENINGS):
-            prices = self._stiffnesses * errors
-            self._stiffnesses[:] = np.minimum(4.0 * self._stiffnesses, 1.0)
-            self._aims[:] = 1.0 + prices * (1.0 / self._stiffnesses - 1.0)
-            settle(work, found, 0.01 * ROUGH, alarm)
-            errors = found.response.error[: len(aims)]
-            if self._stiffnesses.min() == 1.0:
-                break
+        harden(work, found, ROUGH, HARDENINGS, alarm)
         self._aims[:], self._stiffnesses[:] = aims, stiffnesses
         return found.m.copy(), found.bits.copy()
 
@@ -79,10 +73,12 @@ class Walker:
         if self._taken:
             errors = work.error_sums[: len(self._prices)] / self._taken
             self._prices = 0.5 * (self._prices + self._stiffnesses * errors)
-        usual = self.level.stiffness * best.mse / devices
-        dearness = np.maximum(self._prices * devices / (DEAR * best.mse), 1.0)
-        self._stiffnesses[:] = np.minimum(usual * dearness, 1.0)
-        self._aims[:] = 1.0 + AIM_SHARE * self._prices * (1.0 / self._stiffnesses - 1.0)
+        targets, give = work.network.targets, work.network.give
+        usual = self.level.stiffness * best.mse / (devices * targets**2)
+        dearness = np.maximum(self._prices * targets * devices / (DEAR * best.mse), 1.0)
+        softness = np.maximum(1.0 / (usual * dearness), give)
+        self._stiffnesses[:] = 1.0 / softness
+        self._aims[:] = targets + AIM_SHARE * self._prices * (softness - give)
         work.error_sums[:], self._taken, work.best.value[0] = 0.0, 0, np.inf
         if self.level.from_best:
             work.walker.m[:], work.walker.bits[:] = best.m, best.bits

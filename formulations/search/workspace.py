@@ -13,16 +13,25 @@ from ..kernels.simd import aligned_zeros, padded
 from .lbfgs import Memory, make_memory
 
 NEIGHBOURS = 20  # RRHs that settle again after a kick, while the others are held
-GAMMA = 2  # in `Network.channels`, after the real and imaginary parts of g
+POWER = 2  # in `Network.channels`, after the real and imaginary parts of g
 ALL_AWAKE_UP_TO = 48  # antennas
 DROWNED = 30.0  # noise over that of its RRH's best antenna, from which an antenna sleeps
 
 
 @dataclass(frozen=True)
 class Network(Group):
-    """An antenna with few bits adds little, so in a large network it sleeps: its m_n is 0."""
+    """An antenna with few bits adds little, so in a large network it sleeps: its m_n is 0.
 
-    channels: Floats  # by antenna: Re g, Im g and gamma, each by device
+    One that is off sleeps too.
+    """
+
+    channels: Floats  # by antenna: Re g, Im g and power, each by device
+    errors: Floats  # by antenna and device
+    has_errors: bool  # so that a network without them is spared their sums
+    targets: Floats
+    give: float  # 1, or 0 under exact alignment: the least that 1 / stiffness may be
+    rho: Floats
+    min_bits: int
     first: Ints
     rrhs: Ints  # all of them
     neighbours: Ints  # by RRH, itself first
@@ -84,18 +93,33 @@ class Workspace(Group):
     error_sums: Floats  # by device, over the designs that the walker has taken
     pulls: Complexes  # by antenna, as last heard: D_n m_n at a local optimum
     powers: Floats  # by antenna, as last heard: S_n
+    floors: Floats  # by antenna, as last heard: D_n without the quantiser's part
     random: NDArray[np.uint64]
 
 
 def make_network(problem: Problem) -> Network:
     devices, antennas = problem.g.shape
     channels = aligned_zeros(antennas, 3, padded(devices))
-    channels[:, :, :devices] = np.stack((problem.g.real.T, problem.g.imag.T, problem.gamma.T), 1)
+    channels[:, :, :devices] = np.stack((problem.g.real.T, problem.g.imag.T, problem.power.T), 1)
+    errors = aligned_zeros(antennas, padded(devices))
+    errors[:, :devices] = problem.error.T
     near = closeness(problem)
     np.fill_diagonal(near, np.inf)
     neighbours = np.argsort(-near, axis=1, kind="stable")[:, :NEIGHBOURS].copy()
-    drowned = DROWNED if antennas > ALL_AWAKE_UP_TO else np.inf
-    return Network(channels, problem.first, np.arange(len(near)), neighbours, devices, drowned)
+    return Network(
+        channels=channels,
+        errors=errors,
+        has_errors=bool(errors.any()),
+        targets=problem.targets,
+        give=0.0 if problem.exact else 1.0,
+        rho=problem.rho,
+        min_bits=problem.min_bits,
+        first=problem.first,
+        rrhs=np.arange(len(near)),
+        neighbours=neighbours,
+        devices=devices,
+        drowned=DROWNED if antennas > ALL_AWAKE_UP_TO else np.inf,
+    )
 
 
 def make_workspace(network: Network, seed: int) -> Workspace:
@@ -132,5 +156,6 @@ def make_workspace(network: Network, seed: int) -> Workspace:
         error_sums=aligned_zeros(lanes),
         pulls=np.zeros(antennas, np.complex128),
         powers=np.ones(antennas),
+        floors=np.ones(antennas),
         random=np.array([seed % 2**64], np.uint64),
     )

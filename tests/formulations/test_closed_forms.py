@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from aircran import check
 from aircran.formulations.kernels import bits as bit_steps
 from aircran.formulations.kernels.blocks import best_receiver, best_transmit, mse
-from aircran.formulations.kernels.problem import Point, scale, to_design
+from aircran.formulations.kernels.problem import RHO, Point, scale, to_design
 from support import mse_with_best_receiver, random_transmit, small
 
 seeds = st.integers(0, 2**32)
@@ -34,24 +34,24 @@ def rounded(xi, first, budget):
 @pytest.mark.parametrize(("devices", "antennas"), [(1, 2), (3, 2), (7, 2), (15, 8), (30, 7)])
 def test_the_receiver_and_mse_match_the_papers_formulas(devices, antennas):
     instance, rng = small(1, devices=devices, antennas=antennas), np.random.default_rng(0)
-    g, gamma, _, _ = scale(instance)
+    problem = scale(instance)
     b, bits = random_transmit(rng, devices), rng.integers(1, 4, 2 * antennas)
-    m = best_receiver(g, gamma, b, bits)
-    design, value = to_design(instance, Point(b, m, bits, 0)), mse(g, gamma, b, m, bits)
+    m = best_receiver(problem, b, bits)
+    design, value = to_design(instance, Point(b, m, bits, 0)), mse(problem, b, m, bits)
     assert value == pytest.approx(check(instance, design).mse, rel=1e-11)
     assert value == pytest.approx(mse_with_best_receiver(instance, design.transmit, bits), rel=1e-9)
 
 
 @given(seeds)
 def test_no_nearby_transmit_scalars_are_better(seed):
-    rng, (g, gamma, _, _) = np.random.default_rng(seed), scale(small(seed))
+    rng, problem = np.random.default_rng(seed), scale(small(seed))
     bits = rng.integers(1, 4, 4)
-    m = best_receiver(g, gamma, random_transmit(rng, 3), bits)
-    b = best_transmit(g, gamma, m, bits)
+    m = best_receiver(problem, random_transmit(rng, 3), bits)
+    b = best_transmit(problem, m, bits)
     for _ in range(20):
         other = b + 0.01 * random_transmit(rng, 3)
         other /= np.maximum(np.abs(other), 1)
-        assert mse(g, gamma, other, m, bits) >= mse(g, gamma, b, m, bits)
+        assert mse(problem, other, m, bits) >= mse(problem, b, m, bits)
 
 
 @given(seeds)
@@ -75,11 +75,13 @@ def test_greedy_bits_match_brute_force_and_bisection_matches_both(seed):
     xi, first, budget = subproblem(seed)
     options = itertools.product(range(1, budget[0] - len(xi) + 2), repeat=len(xi))
     best = min(noise(xi, bits) for bits in options if sum(bits) == budget[0])
-    assert noise(xi, bit_steps.exact_bits(xi, first, budget, 60)) == pytest.approx(best, rel=1e-12)
+    assert noise(xi, bit_steps.exact_bits(xi, RHO, first, budget, 1)) == pytest.approx(
+        best, rel=1e-12
+    )
     assert noise(xi, rounded(xi, first, budget)) == pytest.approx(best, rel=1e-12)
 
 
 def test_bisection_leaves_a_bit_unspent_on_a_tie():
     tie = np.ones(2), np.array([0, 2]), np.array([5])
     assert rounded(*tie).tolist() == [2, 2]
-    assert sorted(bit_steps.exact_bits(*tie, 60)) == [2, 3]
+    assert sorted(bit_steps.exact_bits(tie[0], RHO, *tie[1:], 1)) == [2, 3]

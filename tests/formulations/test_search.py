@@ -3,7 +3,8 @@ import pytest
 from scipy.optimize import approx_fprime, minimize
 
 from aircran import best_known, generate, load, solve
-from aircran.formulations.kernels.problem import equal_bits, scale
+from aircran.formulations.kernels.problem import scale
+from aircran.formulations.points import equal_bits, point_at
 from aircran.formulations.running.clock import Clock
 from aircran.formulations.search.bit_moves import move_bits
 from aircran.formulations.search.by_transmit import log_mse_of_transmit
@@ -18,12 +19,10 @@ BITS, NO_ALARM = np.array([2, 4, 3, 3]), np.zeros(1, np.int64)
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_gradient_in_the_transmit_scalars_matches_finite_differences(seed):
-    g, gamma, _, _ = scale(small(seed))
+    problem = scale(small(seed))
     x, gradient = -np.random.default_rng(seed).random(6), np.empty(6)
-    log_mse_of_transmit(g, gamma, x, BITS, gradient)
-    numerical = approx_fprime(
-        x, lambda x: log_mse_of_transmit(g, gamma, x, BITS, np.empty(6)), 1e-8
-    )
+    log_mse_of_transmit(problem, x, BITS, gradient)
+    numerical = approx_fprime(x, lambda x: log_mse_of_transmit(problem, x, BITS, np.empty(6)), 1e-8)
     assert gradient == pytest.approx(numerical, rel=1e-4, abs=1e-5)
 
 
@@ -75,9 +74,9 @@ def test_local_kicks_keep_the_value_of_the_whole_network():
 @pytest.mark.parametrize("seed", range(5))
 def test_bit_moves_end_where_no_move_helps(seed):
     instance = small(seed, devices=4, antennas=3)
-    g, gamma, first, _ = scale(instance)
+    problem = scale(instance)
     b, bits = random_transmit(np.random.default_rng(seed), 4), np.full(6, 3)
-    move_bits(g, gamma, first, b, bits, 1e-12, np.zeros(1, np.int64))
+    move_bits(problem, b, bits, 1e-12, np.zeros(1, np.int64))
     transmit = b * np.sqrt(instance.power_w)
     reached = mse_with_best_receiver(instance, transmit, bits)
     assert (bits[:3].sum(), bits[3:].sum()) == (9, 9)
@@ -105,9 +104,9 @@ def test_no_other_antenna_of_an_rrh_improves_a_large_design():
     search.run(800, NO_ALARM)
     b, _, bits, mse = search.best
     for rrh, antenna in np.ndindex(7, 8):
-        other, transmit = bits.copy(), b.copy()
+        other = bits.copy()
         other[8 * rrh : 8 * rrh + 8] = 1 + 8 * (np.arange(8) == antenna)
-        assert np.exp(converge(problem, transmit, other, 1e-5, NO_ALARM)) > mse * (1 - 1e-3)
+        assert converge(problem, point_at(problem, b, other), 1e-5, NO_ALARM).mse > mse * (1 - 1e-3)
 
 
 def test_each_thread_walks_its_own_way():
