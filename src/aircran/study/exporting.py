@@ -6,7 +6,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..io.models import MODEL_FORMATS, export_model
 from ..io.native import load_instance, save
-from ..io.writing import StrPath, file_stem
+from ..io.writing import StrPath, file_stems
 from .instances import Sources, instances_in
 
 DATA_FORMATS = ("mat", "npz", "json")
@@ -22,9 +22,11 @@ def export_instances(
     """
     if format not in FORMATS:
         raise InputError(f"the format is {format!r}; use one of {', '.join(FORMATS)}")
+    listed = [instance for _, instance in instances_in(instances)]
+    stems = file_stems(instance.name for instance in listed)
     targets: dict[Path, Instance] = {}
-    for _, instance in instances_in(instances):
-        path = Path(out, f"{file_stem(instance.name)}.{format}")
+    for instance in listed:
+        path = Path(out, f"{stems[instance.name]}.{format}")
         if targets.setdefault(path, instance).digest != instance.digest:
             raise InputError(f"two different instances are named {instance.name!r}; rename one")
         if (
