@@ -1,5 +1,6 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV ?= .venv
+BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 ASV := $(BIN)/asv
 BASE ?= HEAD~1
@@ -7,12 +8,12 @@ COMMITS ?= HEAD~5..HEAD
 
 .PHONY: install demo test lint quality bench bench-compare bench-history targets published
 
-install: .venv/installed
+install: $(VENV)/installed
 
-.venv/installed: pyproject.toml constraints.txt
+$(VENV)/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and \
 		"aircran needs Python 3.11 or newer; try make PYTHON=python3.12")'
-	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(INSTALL) --editable '.[cluster,dev]'
 	@for extra in ecos mosek; do $(INSTALL) --only-binary :all: $$extra \
 		|| echo "$$extra does not install here, so paper-$$extra will be unavailable"; done
@@ -57,6 +58,6 @@ targets: install
 published: install
 	$(BIN)/python -m bench.published
 
-.asv/machine: .venv/installed
+.asv/machine: $(VENV)/installed
 	$(ASV) machine --yes
 	@mkdir -p .asv && touch $@
