@@ -11,10 +11,10 @@ from aircran.method import GAP_REACHED, INTERRUPTED, TIME_LIMIT
 
 from ..builtin import builtin
 from ..compiled.sharing import share_compilation
-from ..kernels.blocks import best_transmit, point_at
 from ..kernels.problem import Point, Problem, scale, to_design
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
+from ..points import point_of_receiver
 from ..running.clock import Clock
 from ..running.deadline import OverrunError, by_the_deadline
 from .common import receiver_and_bits
@@ -119,5 +119,4 @@ def require_time(clock: Clock) -> None:
 
 def _repaired(problem: Problem, model: Any) -> Point:
     """The model's receiver and bits, with the closed forms for the rest: feasible, and no worse."""
-    m, bits = receiver_and_bits(model)
-    return point_at(problem, best_transmit(problem.g, problem.gamma, m, bits), bits)
+    return point_of_receiver(problem, *receiver_and_bits(model))
