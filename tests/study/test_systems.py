@@ -15,7 +15,7 @@ import pytest
 from aircran import Answer, InputError, load
 from aircran.io.locking import locked
 from aircran.streams import Notices
-from aircran.study import export_instances, memory, process, run_study
+from aircran.study import export_instances, memory, process, read_study, run_study
 from aircran.study.store import writing
 from support import small
 
@@ -60,6 +60,9 @@ def test_a_disk_with_no_locks_at_all_is_named(tmp_path, monkeypatch):
     monkeypatch.setattr(sqlite3, "connect", Mock(side_effect=error))
     with pytest.raises(InputError, match="its disk has no locks"), writing(tmp_path):
         pass
+    (tmp_path / "results.sqlite").touch()
+    with pytest.raises(InputError, match="its disk has no locks"):
+        read_study(tmp_path)
 
 
 def test_pages_that_a_fork_shares_count_once():

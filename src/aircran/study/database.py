@@ -82,6 +82,8 @@ def _opened(path: Path, create: bool) -> Iterator[sqlite3.Connection]:
             raise InputError(
                 f"{path}: it is damaged; restore a copy, or use another folder"
             ) from None
+        if code.endswith("LOCK"):
+            raise InputError(f"{path}: its disk has no locks; copy it to another") from None
         if code.startswith(("SQLITE_FULL", "SQLITE_IOERR")):
             raise InputError(
                 f"{path}: the disk is full or failing ({error}); finished runs are kept, so free "

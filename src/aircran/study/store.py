@@ -145,10 +145,10 @@ class Store:
         return dict(Counter(name for name, digest in made_on if (name, digest) in replaced))
 
     def planned_runs(self) -> list[Any]:
-        """Instance, name, seed, limits, and solution and provenance or else None for both."""
+        """Instance, name, seed, limits, the solution or None, and its provenance or no text."""
         return self._db.execute(
-            "SELECT instance, method, seed, limits, solution, document FROM plan "
-            "LEFT JOIN runs USING (key) "
+            "SELECT instance, method, seed, IFNULL(limits, ''), solution, IFNULL(document, '') "
+            "FROM plan LEFT JOIN runs USING (key) "
             "LEFT JOIN provenance ON provenance.id = runs.provenance ORDER BY plan.rowid"
         ).fetchall()
 
