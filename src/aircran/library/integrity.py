@@ -34,7 +34,6 @@ def regenerate(root: Path = ROOT) -> list[str]:
                 written = True
     if written:
         write_text(root / CHECKSUMS, "".join(f"{v}  {k}\n" for k, v in sorted(published.items())))
-    if any(stale_tables(root)):
         write_tables(root)
     return [*problems, *changed_instances(root)]
 

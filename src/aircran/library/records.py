@@ -31,12 +31,8 @@ class Record:
     @property
     def standing(self) -> Standing:
         """Only the certificate that ships is a proof."""
-        if (
-            standing(relative_gap(self.solution.mse, self.solution.certified), "verified")
-            == "proved"
-        ):
-            return "proved"
-        return standing(self.solution.gap, "claimed")
+        proven = standing(relative_gap(self.solution.mse, self.solution.certified), "verified")
+        return proven if proven == "proved" else standing(self.solution.gap, "claimed")
 
     @property
     def bound_by(self) -> str:

@@ -19,6 +19,7 @@ from ..method import DEFAULT_GAP
 from ..solution import Solution, relative_gap, within_gap
 from .baseline import write_tables
 from .catalog import ROOT, instance_paths
+from .integrity import stale_tables
 from .records import NOT_SHIPPED, SHIPPED, Record, read_record, write_record
 
 LEAST_GAIN = 1e-7  # relative; less is the noise of a local optimiser, not a record
@@ -57,7 +58,7 @@ def submit(
             sentences.append(f"{solution.instance}, {solution.method}: {'; '.join(notes)}")
         for path, record in improved.items():
             write_record(path, record)
-        if improved:
+        if improved or any(stale_tables(root)):
             write_tables(root)
     return sentences
 

@@ -65,9 +65,9 @@ class Case:
     @property
     def worth(self) -> Worth:
         """Of `bound`."""
-        return (
-            "none" if not self.bound else "verified" if self.bound is self.verified else "claimed"
-        )
+        if self.bound is None:
+            return "none"
+        return "verified" if self.bound is self.verified else "claimed"
 
     @property
     def standing(self) -> Standing:

@@ -39,8 +39,9 @@ def steps(analysis: Analysis) -> Table:
         "Where Algorithm 1 loses",
         "Mean share of its MSE that each step removes: exact integer bits in place of the "
         "bisection rounding; transmit scalars and receiver run to convergence; bits moved with the "
-        "receiver optimised again; the best design known; and the rest, down to the lower bound. "
-        "Instances with no strong reference, or that a limit cut short, are left out.",
+        "receiver optimised again; the best design known; and the rest, down to the lower bound, "
+        "verified or claimed. Instances with no strong reference, or that a limit cut short, are "
+        "left out.",
         columns(None, "suite") + columns(str, "instances") + columns(percent, *STEPS),
         [
             [suite, len(splits), *mean_steps(splits).values()]
