@@ -1,18 +1,18 @@
 """Recording a better design or bound."""
 
 import hashlib
+import math
 import tempfile
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
-
 from ..checker import Verdict, check
 from ..errors import InputError
 from ..feasibility import undercut, within_power
 from ..instance import Instance
+from ..io.locking import locked
 from ..io.native import load_instance
 from ..io.writing import to_json
 from ..method import DEFAULT_GAP
@@ -41,7 +41,7 @@ def submit(
     """
     paths, sentences = instance_paths(root), []
     key = hashlib.sha256(bytes(root.resolve())).hexdigest()[:16]
-    with FileLock(Path(tempfile.gettempdir(), f"aircran-library-{key}.lock")):
+    with locked(Path(tempfile.gettempdir(), f"aircran-library-{key}.lock"), math.inf):
         improved: dict[Path, Record] = {}
         for solution in solutions:
             if solution.instance not in paths:
