@@ -1,4 +1,5 @@
 import csv
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,8 +8,9 @@ import pytest
 from scipy.io import loadmat, savemat
 
 from aircran import Answer, Design, UnavailableError, generate, load, save, solve
-from aircran.experiments import architectures, demo, run_experiment, sweep
-from aircran.study import read_study
+from aircran.experiments import architectures, demo, drawing, run_experiment, sweep
+from aircran.plotting.sweep import draw_sweep
+from aircran.study import read_study, run_study
 
 pytestmark = pytest.mark.usefixtures("warm_studies")
 
@@ -78,6 +80,49 @@ def test_a_curve_mixes_in_no_bound_and_lies_over_no_false_one(tmp_path, bound, w
         run_experiment(experiment, tmp_path, draws=2)
 
 
+def test_a_bound_without_a_certificate_is_drawn_as_claimed(tmp_path, monkeypatch):
+    def guess(instance, limits):
+        return Answer(lower_bound=1e-9)
+
+    def noting(title, values, series, *rest):
+        labels.extend(each.label for each in series)
+        return draw_sweep(title, values, series, *rest)
+
+    labels = []
+    monkeypatch.setattr(drawing, "draw_sweep", noting)
+    experiment = sweep(values=[2], devices=2, rrhs=1, antennas=2).comparing([guess]).with_bound()
+    run_experiment(experiment, tmp_path, draws=2)
+    assert labels == ["guess (claimed bound)", "certified bound"]
+
+
+def test_letting_antennas_be_off_has_a_curve_and_a_bound_under_the_papers(tmp_path):
+    experiment = sweep(values=[1, math.inf], devices=2, rrhs=1, antennas=4)
+    mean = {
+        (e.curve, e.value): e.mean for e in run_experiment(experiment, tmp_path, draws=2, kicks=50)
+    }
+    design, bound = (f"{c}, antennas may be off" for c in ("our best design", "certified bound"))
+    assert 0 < mean[bound, 1] <= mean[design, 1] < 0.9 * mean["our best design", 1]
+    assert mean[design, math.inf] == pytest.approx(mean["our best design", math.inf], rel=1e-3)
+
+
+def test_a_sweep_of_variants_is_stored_exported_and_resumed(cli, tmp_path):
+    words = ["figures", "--sweep", "channel-error-db", "--values", "-20,0", *SIZES, "--snr-db", 10]
+    words += ["--devices", 3, "--bits-per-antenna", "inf", "--targets", "mean", "--out", tmp_path]
+    assert cli(*words, "--methods", "paper").code == 0
+    small, large = (float(row["mean"]) for row in read(tmp_path / "channel_error_db.csv"))
+    assert small < large < 3 / 9  # what silence costs
+    folder = tmp_path / "channel_error_db-study"
+    stored = read_study(folder).instances
+    paths = cli("export", folder, "--format", "mat", "--out", tmp_path / "mat").out.split()
+    drawn = {generate(seed=i.meta["seed"], **i.meta["scenario"]).digest for i in stored.values()}
+    assert {load(path).digest for path in paths} == drawn
+    assert len(drawn) == 6
+    instance = stored["base-0-s0"]
+    assert run_study([instance], ["paper"], tmp_path / "other").reused == 0
+    assert run_study([instance], ["paper"], tmp_path / "other").reused == 1
+    assert run_study([replace(instance, targets=1)], ["paper"], tmp_path / "other").reused == 0
+
+
 def test_a_suite_is_exported_and_a_folder_scored(cli, tmp_path):
     paths = cli("export", "tiny", "--format", "mat", "--out", tmp_path).out.split()
     assert [load(path).digest for path in paths] == [load(Path(p).stem).digest for p in paths]
@@ -120,6 +165,9 @@ def test_both_architectures_have_the_same_devices_and_as_many_antennas():
         ["--sweep", "colour", "--values", "1"],
         ["--sweep", "devices"],
         ["--values", "0.5"],
+        ["--sweep", "alignment", "--values", "1"],
+        ["--sweep", "power", "--values", "1", "--snr-db", "10"],
+        ["--only", "architectures", "--snr-db", "10"],
         ["--draws", "1"],
         ["--methods", "paper[colour=1]"],
         ["--methods", "A=paper", "--solutions", "A=."],

@@ -1,14 +1,13 @@
 """An experiment in the terms of `plotting.sweep`, which draws it."""
 
-from collections.abc import Collection
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from ..arrays import Floats
 from ..plotting.sweep import Series, draw_sweep
 from ..scenario import Scenario
-from .definitions import BOUND, CAPACITY, Experiment
+from .definitions import CAPACITY, Experiment
+from .running import Results
 
 _TITLES = {
     CAPACITY: "fronthaul capacity (bits per antenna)",
@@ -26,23 +25,13 @@ _TITLES = {
 }
 
 
-def draw_curves(
-    experiment: Experiment, bands: Floats, draws: int, bounds: Collection[str]
-) -> Figure:
-    """`bands` is curves x values x (mean, low, high), and `bounds` labels the lower bounds."""
-    claimed = [c.label for c in experiment.curves if c.label in bounds and c.target != BOUND]
-    series = [
-        Series(
-            curve.label + " (claimed bound)" * (curve.label in claimed),
-            mean,
-            low,
-            high,
-            curve.label in bounds,
-        )
-        for curve, (mean, low, high) in zip(
-            experiment.curves, bands.transpose(0, 2, 1), strict=True
-        )
-    ]
+def draw_curves(experiment: Experiment, bands: Floats, results: Results) -> Figure:
+    """`bands` is curves x values x (mean, low, high)."""
+    series = []
+    for curve, (mean, low, high) in zip(experiment.curves, bands.transpose(0, 2, 1), strict=True):
+        label = f"{curve.label} (claimed bound)" if curve.label in results.claimed else curve.label
+        series.append(Series(label, mean, low, high, curve.label in results.bounds))
+    draws = results.values.shape[2]
     title = _TITLES.get(experiment.parameter, experiment.parameter.replace("_", " "))
     return draw_sweep(title, experiment.values, series, draws, _mbps_per_bit(experiment))
 

@@ -60,7 +60,7 @@ def run_experiment(
     write_text(f"{stem}-draws.csv", csv_text([[*rows[0]], *([*row.values()] for row in rows)]))
     means = [(e.mean, e.low, e.high) for e in estimates]
     bands = np.reshape(means, (*results.values.shape[:2], 3))
-    figure = draw_curves(experiment, bands, draws, results.bounds)
+    figure = draw_curves(experiment, bands, results)
     for kind in ("png", "pdf"):
         save_figure(figure, f"{stem}.{kind}")
     return estimates

@@ -14,7 +14,7 @@ from ..instance import Instance
 from ..method import DEFAULT_TIME_LIMIT, TIME_LIMIT, Limits
 from ..solution import Solution
 from ..study import Run, read_study, run_study, score_solutions
-from .definitions import Curve, Experiment
+from .definitions import BOUND, Curve, Experiment
 from .draws import draw_name, drawn, solutions_to
 
 Effort = Mapping[str | None, int | None]  # by method: its iterations, or None to run to its end
@@ -24,6 +24,7 @@ class Results(NamedTuple):
     runs: dict[tuple[int, int, int], Run]  # by the index of curve, value and draw
     values: Floats  # curves x values x draws
     bounds: list[str]  # the labels of the curves that show lower bounds
+    claimed: set[str]  # those of them with a bound that no certificate verifies
 
 
 def run_curves(
@@ -73,7 +74,12 @@ def collect(experiment: Experiment, folder: Path, seeds: range) -> Results:
         values[place] = _value(run.solution, place[0] in designing)
     _require_bounds_under_designs([run.solution for run in runs.values()], study.instances)
     bounds = [curve.label for c, curve in enumerate(experiment.curves) if c not in designing]
-    return Results(runs, values, bounds)
+    unverified = (
+        experiment.curves[c] for (c, _, _), r in runs.items() if r.solution.bound != "verified"
+    )
+    # An older study did not store what the checker had verified of our own bound.
+    claimed = {curve.label for curve in unverified if curve.target != BOUND}.intersection(bounds)
+    return Results(runs, values, bounds, claimed)
 
 
 def cut_short(experiment: Experiment, results: Results) -> Iterator[str]:

@@ -107,7 +107,8 @@ def _quantise(
 ) -> Floats:
     """`parts` has a variance of 1, and the antennas along its last axis."""
     if quantiser == "uniform":
-        return mid_rise(parts, 2 * CLIP / 2.0**bits, 2.0**bits)
+        levels = np.ldexp(1.0, bits)
+        return mid_rise(parts, 2 * CLIP / levels, levels)
     if quantiser == "additive":  # an error spread evenly over one step, whatever the signal
         return parts + np.sqrt(12 * instance.rho(bits)) * (rng.random(parts.shape) - 0.5)
     from . import lloyd_max  # SciPy is slow to import

@@ -13,7 +13,7 @@ from ...instance import Instance
 from ...solution import Solution
 from ..readers.recognising import holds_variables
 from ..reading import read_json
-from ..writing import StrPath, file_stem, write_json
+from ..writing import StrPath, file_stems, write_json
 from .array_forms import SUFFIXES, read_arrays, write_arrays
 from .documents import (
     INSTANCE_FORMAT,
@@ -60,7 +60,10 @@ def save(item: Instance | Solution, path: StrPath) -> None:
 
 def save_new(instances: Iterable[Instance], folder: StrPath) -> list[Path]:
     """Write instances under their names, or none if that would replace a different one."""
-    targets = {Path(folder, f"{file_stem(each.name)}.json"): each for each in instances}
+    named = {each.name: each for each in instances}
+    targets = {
+        Path(folder, f"{stem}.json"): named[name] for name, stem in file_stems(named).items()
+    }
     for path, instance in targets.items():
         if path.is_file() and load_instance(path).digest != instance.digest:
             raise InputError(f"{path}: holds a different instance; remove it or give another --out")
