@@ -43,7 +43,7 @@ class Scenario:
     rrhs: int = _option(3, "number of radio heads")
     antennas: int | Sequence[int] = _option(8, "antennas of an RRH, or one number per RRH")
     bits_per_antenna: float | Sequence[float] = _option(
-        4, "fronthaul of an RRH in bits per antenna, inf for no quantiser, or one number per RRH"
+        4, "fronthaul of an RRH in bits per antenna, or one number per RRH; inf is no quantiser"
     )
     radius_m: float = _option(500.0, "radius of the disc")
     power_dbm: float | Sequence[float] = _option(23.0, "transmit power, or one number per device")
