@@ -15,8 +15,8 @@ $(VENV)/installed: pyproject.toml constraints.txt
 		"aircran needs Python 3.11 or newer; try make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(INSTALL) --editable '.[cluster,dev]'
-	@for extra in ecos mosek; do $(INSTALL) --only-binary :all: $$extra \
-		|| echo "$$extra does not install here, so paper-$$extra will be unavailable"; done
+	@for extra in ecos mosek; do $(INSTALL) --only-binary :all: $$extra 2>/dev/null \
+		|| echo "no wheel of $$extra installs here, so paper-$$extra will be unavailable"; done
 	@touch $@
 
 demo: install

@@ -37,7 +37,7 @@ class ImportLog:
         self._source = source
         self._files = {source.file: hash_of(source.file)} if source.file else {}
         self._libraries: set[str] = set()
-        self._seen = set(sys.modules)
+        self._seen = set(sys.modules)  # the names, and later the files, that need no second look
         sys.meta_path.insert(0, self)
 
     def find_spec(
@@ -75,14 +75,15 @@ class ImportLog:
         spec = getattr_static(module, "__spec__", None)  # which leaves a lazy module unloaded
         if not (isinstance(spec, ModuleSpec) and spec.has_location and spec.origin):
             return
+        if spec.origin in self._seen:
+            return
+        self._seen.add(spec.origin)
         if not self._is_users(spec.name, spec.origin):
             self._libraries.add(spec.name.partition(".")[0])
             return
-        path = Path(spec.origin).resolve()
-        self._files.setdefault(path, hash_of(path))
+        self._files.setdefault(Path(spec.origin).resolve(), hash_of(Path(spec.origin)))
         for held in [*object.__getattribute__(module, "__dict__").values()]:
-            if type(held) is ModuleType and held.__name__ not in self._seen | sys.modules.keys():
-                self._seen.add(held.__name__)
+            if type(held) is ModuleType:
                 self._note(held)
 
     def _is_users(self, module: str, path: str) -> bool:
