@@ -105,7 +105,7 @@ def _try_design(model: Model, work: Workspace, incumbent: Incumbent) -> None:
         gain, w = np.sqrt(abs2(work.devices[k].z)), 0.0
         for n, antenna in enumerate(work.antennas):
             w += model.gamma[k, n] * RHO[antenna.corner_bits] * abs2(antenna.m)
-        total += device_cost(gain, w)
+        total += device_cost(gain, w, 1.0)
     if total < incumbent.mse[0]:
         incumbent.mse[0] = total
         for n, antenna in enumerate(work.antennas):

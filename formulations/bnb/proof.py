@@ -7,7 +7,6 @@ from functools import partial
 from aircran import Limits, TracePoint
 from aircran.arrays import Ints
 
-from ..kernels.blocks import best_transmit
 from ..running.clock import Clock
 from ..running.stopping import gap_to_prove, show_progress
 from ..search.annealing import Search
@@ -63,7 +62,6 @@ def _next_step(step: float, growth: float, affordable: float, distance: float) -
 
 def _exchange(tree: Tree, search: Search, kicks: int, alarm: Ints) -> None:
     if found := tree.discovery():
-        g, gamma, _, _ = search.problem
-        search.offer(best_transmit(g, gamma, found.m, found.bits), found.bits, alarm)
+        search.offer_receiver(found.m, found.bits, alarm)
     search.run(kicks, alarm)
     tree.improve(search.best.mse)

@@ -16,8 +16,8 @@ import numpy as np
 
 from aircran.arrays import Ints
 
-from ..kernels.blocks import anchor_device
-from ..kernels.problem import Point, Problem, top_classes
+from ..kernels.problem import Point, Problem, of_devices, top_classes
+from ..points import anchor_device
 from ..running.clock import Clock
 from .box import Box, root_box
 from .dive import Incumbent, dive, make_stack
@@ -70,7 +70,7 @@ class Tree:
 
     def __init__(self, problem: Problem, start: Point, gap: float, threads: int) -> None:
         alive = problem.gamma.sum(axis=1) > DEAD
-        live = problem._replace(g=problem.g[alive], gamma=problem.gamma[alive])
+        live = of_devices(problem, alive)
         self._offset = float(np.count_nonzero(~alive)) * (1.0 - DEAD_ALLOWANCE)
         top = top_classes(live, NEGLIGIBLE * gap)
         model = make_model(live, top, self._offset)
@@ -81,7 +81,7 @@ class Tree:
         fits = len(live.g) <= MAX_DEVICES and math.prod(table_shape(model)) <= MAX_TABLE
         if alive.any() and fits:
             start = start._replace(b=start.b[alive])
-            root = root_box(top, start, anchor_device(live.g, start.b, start.m))
+            root = root_box(top, start, anchor_device(live, start))
             self._pool, self._closed = [Subtree(0.0, root)], math.inf
             self._divers = [Diver(model, gap) for _ in range(threads)]
 

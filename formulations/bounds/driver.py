@@ -8,7 +8,6 @@ from aircran import Limits, TracePoint
 from aircran.arrays import Complexes, Ints
 from aircran.method import GAP_REACHED, ITERATION_LIMIT
 
-from ..kernels.blocks import best_transmit
 from ..running.clock import Clock
 from ..running.stopping import NO_TIME, PRECISION_LIMIT, show_progress
 from ..search.annealing import Search
@@ -102,7 +101,6 @@ class Driver:
         return task
 
     def _offer(self, task: Task, m: Complexes, bits: Ints, alarm: Ints) -> None:
-        problem = self.search.problem
         with self._offering:
-            self.search.offer(best_transmit(problem.g, problem.gamma, m, bits), bits, alarm)
+            self.search.offer_receiver(m, bits, alarm)
             task.target = min(task.target, self.goal)

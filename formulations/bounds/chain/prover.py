@@ -10,8 +10,8 @@ from scipy.linalg import LinAlgError
 from aircran import generate
 from aircran.arrays import Floats
 
-from ...kernels.blocks import point_at
-from ...kernels.problem import MAX_BITS, RHO, Problem, equal_bits, scale
+from ...kernels.problem import MAX_BITS, RHO, Problem, scale
+from ...points import equal_bits, point_at
 from ...running.clock import Clock
 from ...running.stopping import NO_GAIN, NO_TIME
 from ..contract import Pace, Proof, Task

@@ -8,7 +8,7 @@ import numpy as np
 from aircran.arrays import Floats, Ints
 
 from ...kernels.bits import exact_bits
-from ...kernels.problem import MAX_BITS
+from ...kernels.problem import RHO
 from .box import HIGH, Layout
 from .dual.program import LEAST_RHO
 from .fits import Fit
@@ -21,7 +21,7 @@ def mixing_gain(layout: Layout, box: Floats, fit: Fit) -> float:
     fewest, most = box[layout.bits].T.astype(np.int64)
     weight = fit.uses.sum(axis=0) * fit.relaxed.power
     first, budget = np.append(layout.spans[:, 0], len(most)), box[layout.sums, HIGH]
-    single = exact_bits(weight + 1e-300, first, budget.astype(np.int64), MAX_BITS)
+    single = exact_bits(weight + 1e-300, RHO, first, budget.astype(np.int64), 1)
     mixed = (LEAST_RHO[np.clip(fit.pools, fewest, most)] * fit.uses).sum(axis=0) @ fit.relaxed.power
     return max(float(LEAST_RHO[np.clip(single, fewest, most)] @ weight - mixed), 0.0)
 

@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from ...kernels.bits import exact_bits
-from ...kernels.blocks import anchor_device
-from ...kernels.problem import MAX_BITS, Problem
+from ...kernels.problem import Problem
+from ...points import anchor_device
 from ...running.stopping import MEMORY_LIMIT, PRECISION_LIMIT, TOO_LARGE
 from ..contract import Pace, Proof, Task
 from .box import make_layout
@@ -30,7 +30,7 @@ class TreeProver:
         problem, design = task.problem, task.design
         if max(problem.g.shape) > MAX_SIZE:
             return Proof(0.0, lambda: None, obstacle=TOO_LARGE)
-        layout = make_layout(problem, anchor_device(problem.g, design.b, design.m))
+        layout = make_layout(problem, anchor_device(problem, design))
         tree, self._next_design = Attempt(layout, task, self._subtrees), 0.0
         after = partial(self._after_visit, task)
         task.clock.watch(
@@ -48,6 +48,5 @@ class TreeProver:
             self._next_design, problem = task.work + DESIGN_EFFORT, task.problem
             if (m := visit.relaxation.receiver()) is not None:
                 weights = np.abs(m) ** 2 * visit.fit.relaxed.power
-                task.offer(
-                    m, exact_bits(weights, problem.first, problem.budget, MAX_BITS), visit.alarm
-                )
+                bits = exact_bits(weights, problem.rho, problem.first, problem.budget, 1)
+                task.offer(m, bits, visit.alarm)

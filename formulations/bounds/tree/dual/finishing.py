@@ -60,5 +60,5 @@ def _report_device(work: Workspace, k: int, rounded_lam: float, relaxed: Relaxed
     relaxed.secant_losses[k] = psi(lam, weight)[0] - secant
 
     gain = np.sqrt(max(get(work.products.gg, (X, k, k)).real, 0.0))
-    cost = device_cost(gain, weight) + rounded_lam * gain**2
+    cost = device_cost(gain, weight, 1.0) + rounded_lam * gain**2
     relaxed.losses[k] = relaxed.secant_losses[k] + max(cost - psi(rounded_lam, weight)[0], 0.0)
