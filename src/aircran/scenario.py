@@ -1,6 +1,6 @@
 """Random instances: the paper's scenario, with every parameter open to change."""
 
-import math
+import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
@@ -14,14 +14,14 @@ from .instance.quantisers import as_quantiser
 from .instance.variants import as_alignment, as_min_bits, as_targets
 from .units import watts
 
-# Each of these is left out of an instance's meta while it has its default, and otherwise adds this
-# word to the instance's name.
+# At its default, each of these is left out of an instance's meta. Otherwise it adds to the name:
+# its value if that is a word, or else this pattern.
 _EXTRAS = {
-    "snr_db": "snr",
-    "rician_k": "rician",
-    "channel_error_db": "error",
+    "snr_db": "snr{}",
+    "rician_k": "rician{}",
+    "channel_error_db": "error{}",
     "targets": "targets",
-    "alignment": "exact",
+    "alignment": "{}",
     "min_bits": "off",
     "quantiser": "table",
 }
@@ -93,13 +93,13 @@ class Scenario:
         if self.snr_db is not None:
             if np.abs(one_each("snr_db", self.snr_db, self.devices, "device")).max() > MAX_SNR_DB:
                 raise InputError(f"snr_db must lie within {MAX_SNR_DB:g} dB of 0")
-            if idle := [name for name in _GEOMETRY if name in changed(self)]:
+            if idle := [name for name in _GEOMETRY if name in _changed(self)]:
                 raise InputError(
                     f"snr_db leaves no geometry for {idle[0]} to set; give one of them"
                 )
 
 
-def changed(scenario: Scenario) -> list[str]:
+def _changed(scenario: Scenario) -> list[str]:
     """The fields in which a scenario differs from the paper's."""
     values = asdict(scenario)
     return [f.name for f in fields(scenario) if np.any(np.asarray(values[f.name]) != f.default)]
@@ -201,11 +201,11 @@ def _line_of_sight(phase: Floats, bearing: Floats, antennas: Ints) -> Complexes:
 
 def _described(scenario: Scenario) -> dict[str, Any]:
     """The scenario as JSON values, with null for an unlimited fronthaul."""
-    unused = _EXTRAS.keys() - changed(scenario)
-    values = {key: np.array(v, object) for key, v in asdict(scenario).items() if key not in unused}
-    bits = values["bits_per_antenna"]
-    bits[bits == math.inf] = None
-    return {key: np.array(value.tolist()).tolist() for key, value in values.items()}
+    unused = _EXTRAS.keys() - _changed(scenario)
+    values = {
+        key: np.asarray(v).tolist() for key, v in asdict(scenario).items() if key not in unused
+    }
+    return dict(json.loads(json.dumps(values), parse_constant=lambda _: None))
 
 
 def _label(scenario: Scenario) -> str:
@@ -215,9 +215,7 @@ def _label(scenario: Scenario) -> str:
 
     bits = capacities("bits_per_antenna", scenario.bits_per_antenna)
     parts = [f"k{scenario.devices}-r{scenario.rrhs}-m{short(scenario.antennas)}-c{short(bits)}"]
-    for key in (key for key in changed(scenario) if key in _EXTRAS):
-        value, is_level = getattr(scenario, key), key in ("snr_db", "rician_k", "channel_error_db")
-        parts.append(
-            value if isinstance(value, str) else _EXTRAS[key] + (short(value) if is_level else "")
-        )
+    for key in (key for key in _changed(scenario) if key in _EXTRAS):
+        value = getattr(scenario, key)
+        parts.append(value if isinstance(value, str) else _EXTRAS[key].format(short(value)))
     return "-".join(parts)

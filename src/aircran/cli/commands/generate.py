@@ -16,8 +16,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--name",
-        help="call them NAME-s0, NAME-s1, ... by seed (default: after their sizes and variants, as in "
-        "k15-r3-m8-c4-s0, which does not tell two powers apart)",
+        help="call them NAME-s0, NAME-s1, ... by seed (default: after their sizes and variants, "
+        "as in k15-r3-m8-c4-s0, which does not tell two powers apart)",
     )
     add_scenario(parser)
 
