@@ -60,4 +60,4 @@ def as_min_bits(value: object) -> int:
 
 def _is_filled_with(value: object, default: float) -> bool:
     """Such an array fits any size, so that `dataclasses.replace` can resize a plain instance."""
-    return isinstance(value, np.ndarray) and value.dtype == float and bool((value == default).all())
+    return isinstance(value, np.ndarray) and value.size > 0 and bool(np.all(value == default))
