@@ -12,6 +12,7 @@ import numpy as np
 
 mp.mp.dps = 60
 COLUMNS = {"tree": 2, "sectors": 7, "blocks": 80}
+FALSE = -mp.inf
 
 
 def unpack(certificate, key):
@@ -28,22 +29,47 @@ def pack(table):
     return {"rows": len(table), "data": base64.b64encode(zlib.compress(data)).decode()}
 
 
-def precise_bound(instance, certificate, widening=0):
-    """`widening` is the share by which the diagonal of a chain's blocks is raised first."""
-    g = mp.matrix(instance.channel.tolist()) * mp.diag([mp.sqrt(p) for p in instance.power_w])
-    g /= mp.sqrt(instance.noise_power_w)
+def precise_bound(instance, certificate):
+    model = _Model(instance, certificate)
     if certificate["kind"] == "sdr":
-        return _dual(g, mp.eye(g.rows), certificate["multipliers"], [0] * g.cols)
-    if certificate["kind"] == "sdr-tree":
-        return _tree(instance, g, certificate)
-    if certificate["kind"] == "sdr-branched":
-        return _branched(instance, g, certificate, widening)
-    return _chain(instance, g, certificate, widening)
+        bound = _value(model, _scaled_down(model, mp.eye(model.g.rows), certificate))
+    elif certificate["kind"] == "sdr-tree":
+        bound = min(_outside_root(model, certificate), *precise_leaves(instance, certificate))
+    elif certificate["kind"] == "sdr-branched":
+        bound = _chain(model, certificate["target"], certificate["stages"])
+    else:
+        bound = _chain(model, certificate["target"], _unsplit_stages(certificate))
+    return None if bound == FALSE else bound
 
 
-def _psi(lam, price):
-    x = min(max(mp.sqrt(lam / price) - lam, 0), 1) if price else 1
-    return (lam / (lam + x) if lam else 0) + price * x
+class _Model:
+    def __init__(self, instance, certificate):
+        scales = mp.diag([mp.mpf(p) / instance.noise_power_w for p in instance.power_w.tolist()])
+        self.g = mp.matrix(instance.channel.tolist()) * scales.apply(mp.sqrt)
+        self.gamma = self.g.apply(lambda z: abs(z) ** 2)
+        self.error = mp.matrix(instance.channel_error.tolist()) * scales
+        self.heard = self.gamma + self.error
+        self.targets = [*map(mp.mpf, instance.targets.tolist())]
+        self.exact, self.min_bits = instance.alignment == "exact", instance.min_bits
+        table = [certificate.get("rho_off", mp.nan), *instance.rho(range(1, 60)).tolist(), 0]
+        self.rho = [*map(mp.mpf, table)]
+        ends = itertools.pairwise([0, *np.cumsum(instance.antennas).tolist()])
+        self.rrhs = [slice(*pair) for pair in ends]
+        self.budgets = np.minimum(instance.bit_budget, 60 * instance.antennas).tolist()
+
+    def psi(self, k, lam, c):
+        """The cost at the share of power where its slope is 0, or at the nearer end."""
+        t, offset = self.targets[k], 0 if self.exact else lam
+        x = min(max(t * mp.sqrt(lam / c) - offset, 0), 1) if c else 1
+        return (t**2 * lam / (offset + x) if lam else 0) + c * x
+
+    def allocations(self, rrh, ranges):
+        """Those of an RRH that spend all they can, for the ranges of all antennas."""
+        own = [(int(low), int(high)) for low, high in ranges[self.rrhs[rrh]]]
+        most = sum(high for _, high in own)
+        spent = min(self.budgets[rrh], most)
+        choices = [range(max(low, spent - most + high), min(high, spent) + 1) for low, high in own]
+        return [bits for bits in itertools.product(*choices) if sum(bits) == spent]
 
 
 def _hermitian(flat):
@@ -59,164 +85,181 @@ def _semidefinite(matrix):
     return _least_eigenvalue(matrix) >= -1e-50 * mp.mnorm(matrix, 1)
 
 
-def _dual(g, r, multipliers, prices):
-    lam = [mp.mpf(each) for each in multipliers]
-    columns = mp.inverse(mp.cholesky(r, tol=0)) * g * mp.diag([mp.sqrt(each) for each in lam])
+def _scaled_down(model, r, holder):
+    lam = [mp.mpf(each) for each in holder["multipliers"]]
+    columns = mp.inverse(mp.cholesky(r, tol=0)) * model.g * mp.diag([*map(mp.sqrt, lam)])
     largest = max(-_least_eigenvalue(-columns * columns.H), 1)
-    return sum(_psi(each / largest, price) for each, price in zip(lam, prices, strict=True))
+    return [each / largest for each in lam]
 
 
-def _chain(instance, g, certificate, widening):
-    target, floors = mp.mpf(certificate["target"]), [mp.mpf(1)] * g.rows
-    for stage in [*certificate["stages"], certificate]:
-        r, start = mp.zeros(g.rows), 0
-        rrhs = zip(
-            stage["blocks"], instance.antennas.tolist(), instance.bit_budget.tolist(), strict=True
-        )
-        for block, size, budget in rrhs:
-            own = floors[start : start + size]
-            matrix = mp.diag([1 + 3 * f / mp.mpf(4) ** (budget - size + 1) for f in own])
-            if block:
-                matrix, top = _hermitian(block["matrix"]), block["top"]
-                matrix += widening * mp.diag([matrix[n, n] for n in range(size)])
-                for bits in itertools.product(range(1, top + 1), repeat=size):
-                    noise = [1 + (c < top) * 3 * f / 4**c for c, f in zip(bits, own, strict=True)]
-                    if sum(bits) == min(budget, size * top) and not _semidefinite(
-                        mp.diag(noise) - matrix
-                    ):
-                        return None
-                if _least_eigenvalue(matrix) <= 0:
-                    return None
-            r[start : start + size, start : start + size] = matrix
-            start += size
-        for step in stage.get("floors", ()):
-            n, price = step["antenna"], mp.mpf(step["price"])
-            value = _dual(g, r, step["multipliers"], [price * abs(each) ** 2 for each in g[n, :]])
-            floors[n] = max(floors[n], 1 + (value - target) / price)
-    return min(target, _dual(g, r, certificate["multipliers"], [0] * g.cols))
+def _value(model, lam, antenna=0, pi=0):
+    return sum(model.psi(k, each, pi * model.heard[antenna, k]) for k, each in enumerate(lam))
 
 
-def _branched(instance, g, certificate, widening):
-    target, stages = mp.mpf(certificate["target"]), iter(certificate["stages"])
-    first = [0, *np.cumsum(instance.antennas).tolist()]
+def _unsplit_stages(certificate):
+    stages = [
+        {
+            "blocks": [{"rrh": rrh, **(block or {})} for rrh, block in enumerate(stage["blocks"])],
+            "floors": [
+                step | {"antennas": [step["antenna"]], "prices": [step["price"]]}
+                for step in stage.get("floors", ())
+            ],
+        }
+        for stage in [*certificate["stages"], certificate]
+    ]
+    stages[-1]["multipliers"] = certificate["multipliers"]
+    return stages
+
+
+def _chain(model, target, stages):
+    stages, antennas = iter(stages), model.g.rows
 
     def below(r, floors, ranges):
         stage, r, floors = next(stages), r.copy(), floors.copy()
         for block in stage["blocks"]:
-            start, end = first[block["rrh"]], first[block["rrh"] + 1]
-            budget, top = instance.bit_budget[block["rrh"]], block.get("top", mp.inf)
-            noises = {
-                tuple(
-                    1 + (c < top) * 3 * f / 4**c
-                    for c, f in zip(bits, floors[start:end], strict=True)
-                )
-                for bits in itertools.product(*ranges[start:end])
-                if sum(bits) <= budget
-            }
-            matrix = mp.diag([*map(min, zip(*noises, strict=True))])
-            if "matrix" in block:
-                matrix = _hermitian(block["matrix"])
-                matrix += widening * mp.diag([matrix[n, n] for n in range(end - start)])
-                fits = all(_semidefinite(mp.diag(each) - matrix) for each in noises)
-                if not fits or _least_eigenvalue(matrix) <= 0:
-                    return -mp.inf
-            r[start:end, start:end] = matrix
+            if (matrix := _chain_block(model, block, floors, ranges)) is None:
+                return FALSE
+            r[model.rrhs[block["rrh"]], model.rrhs[block["rrh"]]] = matrix
         for step in stage["floors"]:
-            for n, price in zip(step["antennas"], map(mp.mpf, step["prices"]), strict=True):
-                value = _dual(g, r, step["multipliers"], [price * abs(z) ** 2 for z in g[n, :]])
-                floors[n] = max(floors[n], 1 + (value - target) / price)
+            lam = _scaled_down(model, r, step)
+            for n, pi in zip(step["antennas"], map(mp.mpf, step["prices"]), strict=True):
+                floors[n] = max(floors[n], 1 + (_value(model, lam, n, pi) - target) / pi)
         if "multipliers" in stage:
-            return _dual(g, r, stage["multipliers"], [0] * g.cols)
+            return _value(model, _scaled_down(model, r, stage))
         if "split" not in stage:
             return below(r, floors, ranges)
         n, bits = stage["split"]
-        sides = range(ranges[n].start, bits + 1), range(bits + 1, ranges[n].stop)
+        sides = (ranges[n][0], bits), (bits + 1, ranges[n][1])
         return min(below(r, floors, [*ranges[:n], side, *ranges[n + 1 :]]) for side in sides)
 
-    every = [range(1, most + 1) for most in np.repeat(instance.bit_budget, instance.antennas)]
-    bound = min(target, below(mp.eye(g.rows), [mp.mpf(1)] * g.rows, every))
-    return None if bound == -mp.inf else bound
+    every = [(model.min_bits, 60)] * antennas
+    return min(mp.mpf(target), below(mp.eye(antennas), [mp.mpf(1)] * antennas, every))
 
 
-def _rho(bits):
-    return 3 / mp.mpf(4) ** bits if bits < 60 else 0
-
-
-def _tree(instance, g, certificate):
-    """For instances whose groups are their RRHs."""
-    tables = {
-        key: unpack(certificate, key)
-        for key in ("tree", "multipliers", "uses", "sectors", "blocks")
+def _chain_block(model, block, floors, ranges):
+    top, own = block.get("top", mp.inf), floors[model.rrhs[block["rrh"]]]
+    noises = {
+        tuple(1 + (c < top) * model.rho[c] * f for c, f in zip(bits, own, strict=True))
+        for bits in model.allocations(block["rrh"], ranges)
     }
-    box = [[0, top] for top in certificate["weights"]] + [[1, mp.inf]] * g.rows
-    box += [[0, mp.inf]] * g.cols + [[-0.5, 0.5]] * g.cols + [[1, 60]] * g.rows
-    rows, leaves, first_whole = iter(tables["tree"].tolist()), itertools.count(), len(box) - g.rows
+    if "matrix" not in block:
+        return mp.diag([*map(min, zip(*noises, strict=True))])
+    matrix, size = _hermitian(block["matrix"]), len(own)
+    matrix += size * (3 * size + 20) * 2.0**-53 * mp.diag([matrix[n, n] for n in range(size)])
+    fits = all(_semidefinite(mp.diag(each) - matrix) for each in noises)
+    return matrix if fits and _least_eigenvalue(matrix) > 0 else None
 
-    def below(box):
-        variable, at = next(rows)
-        if variable < 0:
-            return _leaf(instance, g, certificate["anchor"], tables, next(leaves), box)
-        i = int(variable)
-        sides = [box[i][0], at], [at + (i >= first_whole), box[i][1]]
-        return min(below([*box[:i], side, *box[i + 1 :]]) for side in sides)
 
-    steepest = [max(abs(each) ** 2 for each in g[:, k]) * 3 / 7 for k in range(g.cols)]
-    if (instance.bit_budget > 60 * (instance.antennas - 1)).any():
-        bits = np.repeat(
-            np.maximum(instance.bit_budget - 60 * (instance.antennas - 1), 1), instance.antennas
+def _outside_root(model, certificate):
+    root = [(model.min_bits, 60)] * model.g.rows
+    rho = [
+        model.rho[max(budget - 60 * (len(root[own]) - 1), model.min_bits)]
+        for own, budget in zip(model.rrhs, model.budgets, strict=True)
+        for _ in root[own]
+    ]
+    return min(
+        weight
+        / max(
+            1e-100,
+            *(model.error[n, k] + model.gamma[n, k] * r / (1 + r) for n, r in enumerate(rho)),
         )
-        share = [_rho(c) / (1 + _rho(c)) for c in bits.tolist()]
-        steepest = [max(abs(g[n, k]) ** 2 * share[n] for n in range(g.rows)) for k in range(g.cols)]
-    bound = min(
-        below(box),
-        *(top / each for top, each in zip(certificate["weights"], steepest, strict=True)),
+        for k, weight in enumerate(map(mp.mpf, certificate["weights"]))
     )
-    return None if bound == -mp.inf else bound
 
 
-def _leaf(instance, g, anchor, tables, leaf, box):
-    count, antennas = g.cols, g.rows
+def precise_leaves(instance, certificate):
+    """The bound of each leaf of a tree, or minus infinity where its multipliers are false."""
+    model, keys = (
+        _Model(instance, certificate),
+        ("tree", "multipliers", "uses", "sectors", "blocks"),
+    )
+    tables = certificate | {key: unpack(certificate, key) for key in keys}
+    antennas, devices = instance.channel.shape
+    root = {
+        "weights": [(0, high) for high in certificate["weights"]],
+        "powers": [(1, mp.inf)] * antennas,
+        "sizes": [(0, mp.inf)] * devices,
+        "phases": [(-0.5, 0.5)] * devices,
+        "bits": [(model.min_bits, 60)] * antennas,
+        "sums": [(0, mp.inf)] * len(certificate["groups"]),
+    }
+    variables = [(name, i) for name, ranges in root.items() for i in range(len(ranges))]
+    waiting, bounds = [root], []
+    for variable, at in tables["tree"].tolist():
+        box = waiting.pop()
+        if variable < 0:
+            bounds.append(_leaf(model, tables, len(bounds), box))
+            continue
+        name, i = variables[int(variable)]
+        low, high = box[name][i]
+        for side in (at + (name in ("bits", "sums")), high), (low, at):
+            waiting.append(box | {name: [*box[name][:i], side, *box[name][i + 1 :]]})
+    return [FALSE] if waiting else bounds
+
+
+def _leaf(model, tables, leaf, box):
+    g, devices = model.g, model.g.cols
     y = [mp.mpf(each) for each in tables["multipliers"][leaf]]
-    lam, mu, (kappa, pi) = y[:count], y[count:-2], y[-2:]
-    powers, gamma = box[count : count + antennas], g.apply(lambda z: abs(z) ** 2)
-    power = gamma * mp.matrix(mu) + mp.matrix([1 + kappa * (low - 1) for low, _ in powers])
+    lam, mu, (kappa, pi) = y[:devices], mp.matrix(y[devices:-2]), y[-2:]
+    floored = mp.matrix([1 + kappa * (mp.mpf(low) - 1) for low, _ in box["powers"]])
+    power = floored + model.heard * mu - 1e-12 * (floored + model.heard * mu.apply(abs))
     if min(power) < 0 or min(lam) < 0 or pi < 0 or not 0 <= kappa <= 1:
-        return -mp.inf
-    q, start = mp.zeros(antennas), 0
-    for row, size, budget in zip(
-        tables["uses"][leaf], instance.antennas.tolist(), instance.bit_budget, strict=True
-    ):
-        ranges = (
-            range(int(low), int(min(high, budget)) + 1)
-            for low, high in box[-antennas:][start : start + size]
-        )
-        allocations = [bits for bits in itertools.product(*ranges) if sum(bits) == budget]
-        block = mp.diag([_rho(max(each)) for each in zip(*allocations, strict=True)])
-        if row >= 0:
-            block = _hermitian(tables["blocks"][int(row), 16:].reshape(8, 8)[:size, :size])
-            if not all(_semidefinite(mp.diag([*map(_rho, c)]) - block) for c in allocations):
-                return -mp.inf
-        q[start : start + size, start : start + size] = block
-        start += size
-    prices = mp.diag(lam)
-    for _, k, chord, left, right, above, under in tables["sectors"][
-        tables["sectors"][:, 0] == leaf
-    ].tolist():
-        k = int(k)
-        least, most = map(mp.mpf, box[count + antennas + k])
-        low, high = (2 * mp.pi * turns for turns in box[2 * count + antennas + k])
-        bulge = chord * mp.cos((high - low) / 2)
-        mixed = chord * (1 + least / most) * mp.expj(-(low + high) / 2)
-        mixed += -1j * left * mp.expj(-low) + 1j * right * mp.expj(-high)
-        prices[k, k] += above - under / most**2 - bulge / most
-        prices[anchor, anchor] += under - above * least**2 - bulge * least
-        prices[k, anchor] += mixed / 2
-        prices[anchor, k] += mp.conj(mixed) / 2
-    roots = mp.diag([mp.sqrt(each) for each in power])
-    if not _semidefinite(mp.eye(antennas) + roots * q * roots - g * prices * g.H):
-        return -mp.inf
-    n = min(range(antennas), key=lambda n: powers[n][1])
-    value = -pi * (powers[n][1] - 1) if pi else 0
-    for k in range(count):
-        value += min(_psi(lam[k], (1 - kappa) * w + pi * gamma[n, k]) - mu[k] * w for w in box[k])
-    return max(value, min(low for low, _ in box[:count]))
+        return FALSE
+    q, sectors = _quantisation(model, tables, leaf, box), _sectors(tables, leaf, box)
+    if q is None or sectors is None:
+        return FALSE
+    roots = mp.diag([*map(mp.sqrt, power)])
+    noise = mp.diag([1 + each for each in model.error * mu]) + roots * q * roots
+    if not _semidefinite(noise - g * (mp.diag(lam) + sectors) * g.H):
+        return FALSE
+    n = min(range(g.rows), key=lambda n: box["powers"][n][1])
+    value = -pi * (mp.mpf(box["powers"][n][1]) - 1) if pi else 0
+    for k, ends in enumerate(box["weights"]):
+        charges = [((1 - kappa) * w + pi * model.heard[n, k], w) for w in ends]
+        value += min(model.psi(k, lam[k], c) - mu[k] * w for c, w in charges)
+    return max(value, min(low for low, _ in box["weights"]))
+
+
+def _quantisation(model, tables, leaf, box):
+    q, ends = mp.zeros(model.g.rows), [0, *np.cumsum(tables["groups"]).tolist()]
+    for rrh, own in enumerate(model.rrhs):
+        groups = {
+            group: slice(start - own.start, end - own.start)
+            for group, (start, end) in enumerate(itertools.pairwise(ends))
+            if own.start <= start < own.stop
+        }
+        allocations = [
+            bits
+            for bits in model.allocations(rrh, box["bits"])
+            if all(
+                box["sums"][i][0] <= sum(bits[at]) <= box["sums"][i][1] for i, at in groups.items()
+            )
+        ]
+        for group, at in groups.items():
+            noises = {tuple(model.rho[c] for c in bits[at]) for bits in allocations}
+            block = mp.diag([*map(min, zip(*noises, strict=True))])
+            if (row := int(tables["uses"][leaf, group])) >= 0:
+                size = block.rows
+                block = _hermitian(tables["blocks"][row, 16:].reshape(8, 8)[:size, :size])
+                if not all(_semidefinite(mp.diag(each) - block) for each in noises):
+                    return None
+            q[ends[group] : ends[group + 1], ends[group] : ends[group + 1]] = block
+    return q
+
+
+def _sectors(tables, leaf, box):
+    """The matrix B, such that A = G B G^H."""
+    b, a = mp.zeros(len(box["sizes"])), tables["anchor"]
+    for row in tables["sectors"][tables["sectors"][:, 0] == leaf].tolist():
+        k, (chord, left, right, above, under) = int(row[1]), map(mp.mpf, row[2:])
+        (least, most), (low, high) = map(mp.mpf, box["sizes"][k]), map(mp.mpf, box["phases"][k])
+        if min(row) < 0 or (high - low > 0.5 and any(row[2:5])):
+            return None
+        bulge = chord * mp.cospi(high - low)
+        mixed = chord * (1 + least / most) * mp.expjpi(-(low + high))
+        mixed += -1j * left * mp.expjpi(-2 * low) + 1j * right * mp.expjpi(-2 * high)
+        b[k, k] += above - under / most**2 - bulge / most
+        b[a, a] += under - above * least**2 - bulge * least
+        b[k, a] += mixed / 2
+        b[a, k] += mp.conj(mixed) / 2
+    return b

@@ -95,8 +95,7 @@ def test_no_forgery_proves_more_than_the_optimum_or_its_precise_value():
             verified += 1
             assert certified <= SOLUTION.mse
             if verified % 20 == 0:
-                # The checker tests blocks widened by 1e-9, so its rounding may use some of that.
-                assert certified <= precise_bound(INSTANCE, forged, widening=1e-12)
+                assert certified <= precise_bound(INSTANCE, forged)
     assert 40 < verified < 210  # so both outcomes were tried often
 
 

@@ -25,9 +25,6 @@ from aircran import (
 from aircran.certificate.allocations import Choices, under_every_allocation
 from aircran.certificate.work import Work
 from aircran.cli.main import main
-from aircran.formulations.kernels.problem import scale
-from aircran.formulations.running.clock import Clock
-from aircran.formulations.sdr.chain.bounds import plain_bound
 from aircran.io.native import save
 from support import unit_instance
 
@@ -66,11 +63,11 @@ def test_the_pruned_enumeration_finds_the_exact_threshold(seed):
 
 @pytest.fixture(scope="module")
 def chained():
-    """The chain is one that aircran 1.0 wrote."""
     stored = Path(__file__).parents[1] / "project/version1-quantised"
     instance, chain = load(stored / "instance.json"), load_solution(stored / "solution.json")
-    plain = plain_bound(scale(instance), Clock(math.inf))
-    return instance, solve(instance, "bnb").mse, plain.certificate, chain.certificate
+    strengths = instance.snr.sum(axis=0)
+    plain = {"kind": "sdr", "multipliers": (1 / strengths).tolist()}  # too large, so scaled down
+    return instance, solve(instance, "bnb").mse, plain, chain.certificate
 
 
 def test_honest_certificates_prove_just_under_their_precise_value(chained):
@@ -133,8 +130,7 @@ def test_no_forgery_proves_more_than_the_optimum_or_its_precise_value(chained):
             verified += 1
             assert certified <= optimum
             if verified % 10 == 0:
-                # The checker tests blocks widened by 1e-9, so its rounding may use some of that.
-                assert certified <= precise_bound(instance, forged, widening=1e-12)
+                assert certified <= precise_bound(instance, forged)
     assert 50 < verified < 350  # so both outcomes were tried often
 
 

@@ -1,8 +1,13 @@
 """Verifying a lower bound from its certificate, with no solver and no code of a method.
 
-`bound` picks by kind between `chain` (`sdr` and `sdr-quantised`), `branched` (`sdr-branched`) and
-`tree` (`sdr-tree`). The first two share `noise` (their blocks and multipliers) and `fields`. All
-rest on `quantities` (the scaled channel, a device's value, the range of numbers allowed),
-`allocations` (a block under every allocation of bits) and `work` (the limit on a check's effort).
+`bound` picks the checker by kind. `tree` checks `sdr-tree`. `branched` checks `sdr-branched`, with
+`noise` (its blocks and multipliers) and `fields`; `chain` has its two special cases. They share:
+
+- `quantities`: the instance in scaled units, a device's least cost, and rho by bits;
+- `rounding`: the margins, from a priori bounds on rounding errors;
+- `allocations`: the test of a block under every allocation of bits;
+- `tables`: unpacking compressed tables;
+- `work`: the limits on a check's time and memory.
+
 docs/certificates.md specifies the formats and the margins.
 """

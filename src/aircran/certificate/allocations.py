@@ -12,9 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Complexes, Floats, Ints
+from .rounding import UNDERFLOW, cholesky_margin
 from .work import Work
 
 BATCH = 12_000  # beginnings handled at once
+BATCH_ENTRIES = 432_000  # and their entries, which bounds the memory for more than 8 antennas
 
 
 class Choices(NamedTuple):
@@ -32,17 +34,30 @@ class _Beginnings(NamedTuple):
 
 
 def under_every_allocation(blocks: Complexes, choices: Choices, budget: Ints, work: Work) -> bool:
-    """Whether diag(noise) - block is positive definite for all bits within ranges and budget.
+    """True only if block <= diag(noise) for all bits within the ranges and the budget.
 
     More bits only lower the noise, so the allocations that spend all they can are those to test.
     """
-    columns, rows = np.triu_indices(blocks.shape[1])
     spare = np.minimum(budget, choices.most.sum(axis=0)) - choices.fewest.sum(axis=0)
     width = choices.most - choices.fewest
     extra = np.minimum(np.arange(width.max() + 1), width[..., None])
     noise = np.take_along_axis(choices.noise, choices.fewest[..., None] + extra, axis=2)
-    start = _Beginnings(-blocks[:, rows, columns].T, np.arange(len(blocks)), spare)
+    start = _Beginnings(_negated(blocks, noise[..., -1]), np.arange(len(blocks)), spare)
+    # Noise that is not 0 keeps a pivot above u times itself, so no division magnifies an underflow.
+    noise = noise * (1 - cholesky_margin(len(noise))) - UNDERFLOW
     return bool((spare >= 0).all()) and _all_definite(start, noise, width, work)
+
+
+def _negated(blocks: Complexes, least_noise: Floats) -> Complexes:
+    """The lower triangles of -blocks. The noise is added last, and each needs a margin."""
+    size = blocks.shape[1]
+    (columns, rows), at = np.triu_indices(size), np.arange(size)
+    rest, diagonal = -blocks[:, rows, columns].T, blocks[:, at, at].real.T
+    # An antenna that is coupled to no other is judged by a comparison, which has no rounding.
+    alone = np.count_nonzero(blocks, axis=2).T - (diagonal != 0) == 0
+    lowered = -diagonal - cholesky_margin(size) * np.abs(diagonal)
+    rest[rows == columns] = np.where(alone & (diagonal <= least_noise), 1.0, lowered)
+    return rest
 
 
 def _all_definite(beginnings: _Beginnings, noise: Floats, width: Ints, work: Work) -> bool:
@@ -57,7 +72,8 @@ def _all_definite(beginnings: _Beginnings, noise: Floats, width: Ints, work: Wor
     least = np.maximum(spare - width[1:].sum(axis=0)[block], 0)
     counts = np.minimum(spare, width[0, block]) - least + 1
     (corners, outers, tails), ends = _pieces(rest.take(doubtful, axis=1)), np.cumsum(counts)
-    cuts = np.searchsorted(ends, np.arange(BATCH, counts.sum(), BATCH)).tolist()
+    batch = min(BATCH, BATCH_ENTRIES // len(rest))
+    cuts = np.searchsorted(ends, np.arange(batch, counts.sum(), batch)).tolist()
     for part in (slice(*pair) for pair in pairwise([0, *cuts, len(block)]) if pair[0] < pair[1]):
         times, corner, outer, tail = counts[part], corners[part], outers[:, part], tails[:, part]
         extra = np.arange(times.sum()) + (least[part] - np.cumsum(times) + times).repeat(times)

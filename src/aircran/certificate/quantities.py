@@ -1,22 +1,71 @@
 """What every kind of certificate is computed from, within a range that cannot overflow."""
 
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
 import numpy as np
 
-from ..arrays import Complexes, Floats
+from ..arrays import Complexes, Floats, Ints, number
 from ..errors import InputError
 from ..instance import Instance
 
 SMALLEST, LARGEST = 1e-100, 1e100  # sizes of a certificate's numbers, other than 0
 LARGEST_GAIN = 1e16  # above the SNR that an instance may have
-SUMS = 1e-13  # taken off a sum of up to a thousand terms, relative to the sum of their sizes
+MAX_BITS = 60  # stands for that many or more, and for no quantisation noise
 
 
-def scaled_channel(instance: Instance) -> Complexes:
-    """G, with a row per antenna, in units where the noise and each device's power are 1."""
-    g: Complexes = instance.channel * np.sqrt(instance.power_w) / np.sqrt(instance.noise_power_w)
-    if not (np.abs(g) ** 2 <= LARGEST_GAIN).all():
+class Scaled(NamedTuple):
+    """An instance in units where the noise and each device's power are 1.
+
+    The matrices have a row per antenna. An entry of `g` has 5 roundings, and the others up to 13.
+    """
+
+    g: Complexes
+    gamma: Floats  # |g|^2
+    error: Floats  # eps, the variance of the true gain around g
+    heard: Floats  # Gamma = gamma + eps, the mean power that arrives
+    targets: Floats
+    exact: bool  # whether alignment is
+
+    def psi(self, lam: Floats, charge: Floats | float) -> Floats:
+        """min over x in [0, 1] of t^2 lam / (d lam + x) + charge x, with devices on the last axis.
+
+        d is 1, or 0 under exact alignment. Nothing small is divided by. The pieces meet smoothly,
+        so a wrong choice between two costs only the square of a rounding error.
+        """
+        t, d = self.targets, 0.0 if self.exact else 1.0
+        root = np.minimum(np.sqrt(lam) * np.sqrt(charge), np.inf if self.exact else t)
+        at_full_power = np.sqrt(charge) * (1.0 + d * lam) < t * np.sqrt(lam)
+        full = t * t * lam / (1.0 + d * lam) + charge
+        return np.where(at_full_power, full, root * (2.0 * t - d * root))
+
+
+class Quantisers(NamedTuple):
+    """The bits that antennas may have, and their noise, which is never more than the true one."""
+
+    rho: Floats  # by bits, from 0 to MAX_BITS; it does not rise
+    fewest: int
+    budgets: Ints  # by RRH; at most MAX_BITS per antenna, which is what an unlimited one has
+
+
+def scaled(instance: Instance) -> Scaled:
+    # Amplitudes are scaled before they are squared, so that no power underflows.
+    amplitude, sigma = np.sqrt(instance.power_w), np.sqrt(instance.noise_power_w)
+    g = instance.channel * amplitude / sigma
+    gamma, error = g.real**2 + g.imag**2, (np.sqrt(instance.channel_error) * amplitude / sigma) ** 2
+    if not (gamma + error <= LARGEST_GAIN).all():
         raise InputError("the instance's gains are out of range")
-    return g
+    return Scaled(g, gamma, error, gamma + error, instance.targets, instance.alignment == "exact")
+
+
+def quantisers(instance: Instance, certificate: Mapping[str, Any]) -> Quantisers:
+    """An antenna that is off has m = 0, so a design has the same MSE with any `rho_off`."""
+    rho = instance.rho(np.arange(1, MAX_BITS))
+    off = rho[0] if instance.min_bits else number("rho_off", certificate.get("rho_off"))
+    if not rho[0] <= off <= LARGEST:
+        raise InputError(f"rho_off must be from {rho[0]:g}, the rho of one bit, to {LARGEST:g}")
+    budgets = np.minimum(instance.bit_budget, MAX_BITS * instance.antennas)
+    return Quantisers(np.concatenate(([off], rho, [0.0])), instance.min_bits, budgets)
 
 
 def in_range(field: str, values: Floats, signed: bool = False) -> Floats:
@@ -28,12 +77,8 @@ def in_range(field: str, values: Floats, signed: bool = False) -> Floats:
     return values
 
 
-def device_value(lam: Floats, price: Floats) -> Floats:
-    """psi = min over x in [0, 1] of lam / (lam + x) + price x.
-
-    Nothing small is divided by, and an underflow can only lower the result. Its three pieces meet
-    smoothly, so a wrong choice between two costs only the square of a rounding error.
-    """
-    root = np.minimum(np.sqrt(lam) * np.sqrt(price), 1.0)
-    at_full_power = np.sqrt(price) * (1.0 + lam) < np.sqrt(lam)
-    return np.where(at_full_power, lam / (1.0 + lam) + price, root * (2.0 - root))
+def hermitian(flat: Floats) -> Complexes:
+    """From the real matrices Re + Im, as a certificate stores them."""
+    mirrored = flat.swapaxes(-1, -2)
+    matrices: Complexes = (flat + mirrored) / 2 + 0.5j * (flat - mirrored)
+    return matrices

@@ -9,10 +9,13 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...instance import Instance
-from .tables import MAX_BITS, Tables, indices
+from ..quantities import MAX_BITS
+from ..tables import deepest, rows_of
+from ..work import Work
+from .reading import Tree
 
 LOW, HIGH = 0, 1
-RHO = np.append(3 * 0.25 ** np.arange(MAX_BITS), 0.0)
+ARRAY_BYTES = 150  # that an array takes beside its numbers
 
 
 class Boxes(NamedTuple):
@@ -26,15 +29,17 @@ class Boxes(NamedTuple):
     sums: Ints
 
 
-def leaf_boxes(instance: Instance, tables: Tables, batch: int) -> Iterator[Boxes]:
+def leaf_boxes(instance: Instance, proof: Tree, batch: int, work: Work) -> Iterator[Boxes]:
     """In the order of the leaves, so many at a time."""
-    box = _root(instance, tables)
-    first_whole = len(box) - instance.antenna_count - (len(tables.groups) - 1)
-    variables = indices("the tree's variables", tables.tree[:, 0], -1, len(box))
+    box = _root(instance, proof)
+    first_whole = len(box) - instance.antenna_count - (len(proof.groups) - 1)
+    work.hold(deepest(proof.tree[:, 0] >= 0) * (box.nbytes + ARRAY_BYTES))
     waiting, leaves, finished = [], [], False  # the high sides still to come
-    for variable, at in zip(variables.tolist(), tables.tree[:, 1].tolist(), strict=True):
+    for number, at in rows_of(proof.tree):
         if finished:
             raise InputError("the tree has rows after its last leaf")
+        if (variable := int(number)) != number or not -1 <= variable < len(box):
+            raise InputError(f"the tree's variables must be whole, from -1 to {len(box) - 1}")
         if variable >= 0:
             step = variable >= first_whole
             if not box[variable, LOW] <= at <= box[variable, HIGH] - step or (step and at % 1):
@@ -45,7 +50,7 @@ def leaf_boxes(instance: Instance, tables: Tables, batch: int) -> Iterator[Boxes
         leaves.append(box)
         finished = not waiting
         if finished or len(leaves) == batch:
-            yield _named(instance, tables, np.array(leaves))
+            yield _named(instance, proof, np.array(leaves))
             leaves.clear()
         if waiting:
             box = waiting.pop()
@@ -53,41 +58,30 @@ def leaf_boxes(instance: Instance, tables: Tables, batch: int) -> Iterator[Boxes
         raise InputError("the tree's leaves do not cover all designs")
 
 
-def fewest_bits(instance: Instance) -> Ints:
-    """Of each antenna, in a design that spends its budgets."""
-    fewest = np.maximum(_budgets(instance) - MAX_BITS * (instance.antennas - 1), 1)
-    return np.repeat(fewest, instance.antennas)
-
-
-def _budgets(instance: Instance) -> Ints:
-    budgets: Ints = np.minimum(instance.bit_budget, MAX_BITS * instance.antennas)
-    return budgets
-
-
-def _root(instance: Instance, tables: Tables) -> Floats:
+def _root(instance: Instance, proof: Tree) -> Floats:
     antennas, devices = instance.channel.shape
-    ranges = [(0, 0), (1, np.inf), (0, np.inf), (-0.5, 0.5), (1, MAX_BITS), (0, np.inf)]
-    counts = [devices, antennas, devices, devices, antennas, len(tables.groups) - 1]
+    bits = (proof.quantisers.fewest, MAX_BITS)
+    ranges = [(0, 0), (1, np.inf), (0, np.inf), (-0.5, 0.5), bits, (0, np.inf)]
+    counts = [devices, antennas, devices, devices, antennas, len(proof.groups) - 1]
     box = np.repeat(np.array(ranges), counts, axis=0)
-    box[:devices, HIGH] = tables.weights
+    box[:devices, HIGH] = proof.weights
     return box
 
 
-def _named(instance: Instance, tables: Tables, boxes: Floats) -> Boxes:
+def _named(instance: Instance, proof: Tree, boxes: Floats) -> Boxes:
     """With the ranges of bits and sums narrowed to the allocations that spend every budget."""
     antennas, devices = instance.channel.shape
     *reals, bits, sums = np.split(
         boxes, np.cumsum([devices, antennas] + [devices] * 2 + [antennas]), 1
     )
-    starts = tables.groups[:-1]
+    starts = proof.groups[:-1]
     rrh_of = np.searchsorted(np.cumsum(instance.antennas), starts, side="right")
-    group_of = np.repeat(np.arange(len(starts)), np.diff(tables.groups))
+    group_of = np.repeat(np.arange(len(starts)), np.diff(proof.groups))
     totals = np.add.reduceat(bits, starts, axis=1)
     sums = _meet(sums, totals)
     per_rrh = np.add.reduceat(sums, np.flatnonzero(np.diff(rrh_of, prepend=-1)), axis=1)
-    sums = _meet(
-        sums, (_budgets(instance)[:, None] - per_rrh[..., ::-1])[:, rrh_of] + sums[..., ::-1]
-    )
+    spare = proof.quantisers.budgets[:, None] - per_rrh[..., ::-1]
+    sums = _meet(sums, spare[:, rrh_of] + sums[..., ::-1])
     bits = _meet(bits, (sums - totals[..., ::-1])[:, group_of] + bits[..., ::-1])
     weights, powers, ratios, phases = reals
     return Boxes(weights, powers, ratios, phases, bits.astype(np.int64), sums.astype(np.int64))
