@@ -123,7 +123,8 @@ def _chain(model, target, stages):
         for step in stage["floors"]:
             lam = _scaled_down(model, r, step)
             for n, pi in zip(step["antennas"], map(mp.mpf, step["prices"]), strict=True):
-                floors[n] = max(floors[n], 1 + (_value(model, lam, n, pi) - target) / pi)
+                floor = 1 + (_value(model, lam, n, pi) - target) / pi
+                floors[n] = max(floors[n], min(floor, mp.mpf(1e30)))
         if "multipliers" in stage:
             return _value(model, _scaled_down(model, r, stage))
         if "split" not in stage:

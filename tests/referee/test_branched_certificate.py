@@ -5,19 +5,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from forging import verdict_on
 from precise import precise_bound
 
-from aircran import Solution, check, load, load_solution
+from aircran import load, load_solution
 from aircran.certificate.work import Work
 
 STORED = Path(__file__).parents[1] / "project/version1-branched"
 INSTANCE, SOLUTION = load(STORED / "instance.json"), load_solution(STORED / "solution.json")
 HONEST = dict(SOLUTION.certificate)  # the solution's design is the proved optimum
-
-
-def verdict_on(certificate):
-    bound = Solution(INSTANCE.name, "", "bound", lower_bound=0.0, certificate=certificate)
-    return check(INSTANCE, bound)
 
 
 def with_stages(change):
@@ -32,7 +28,7 @@ def first(stages, key):
 
 def test_an_honest_certificate_proves_just_under_its_precise_value():
     precise = precise_bound(INSTANCE, HONEST)
-    assert precise * (1 - 1e-10) < verdict_on(HONEST).certified <= precise
+    assert precise * (1 - 1e-10) < verdict_on(INSTANCE, HONEST).certified <= precise
 
 
 def swap_sides(stages):
@@ -59,7 +55,7 @@ def swap_sides(stages):
     ],
 )
 def test_a_hole_in_the_proof_is_named(change, cause):
-    verdict = verdict_on(with_stages(change))
+    verdict = verdict_on(INSTANCE, with_stages(change))
     assert verdict.certified is None
     assert cause in verdict.problems[0]
 
@@ -91,7 +87,7 @@ def forge(rng):
 def test_no_forgery_proves_more_than_the_optimum_or_its_precise_value():
     rng, verified = np.random.default_rng(0), 0
     for _ in range(250):
-        if (certified := verdict_on(forged := forge(rng)).certified) is not None:
+        if (certified := verdict_on(INSTANCE, forged := forge(rng)).certified) is not None:
             verified += 1
             assert certified <= SOLUTION.mse
             if verified % 20 == 0:
@@ -101,4 +97,4 @@ def test_no_forgery_proves_more_than_the_optimum_or_its_precise_value():
 
 def test_too_much_work_is_refused_before_any_is_done(monkeypatch):
     monkeypatch.setattr(Work, "spend", None)
-    assert "--work-limit" in verdict_on(HONEST | {"allocations": 10**10}).problems[0]
+    assert "--work-limit" in verdict_on(INSTANCE, HONEST | {"allocations": 10**10}).problems[0]

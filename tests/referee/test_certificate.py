@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from forging import verdict_on
 from precise import precise_bound
 from threadpoolctl import ThreadpoolController
 
@@ -20,21 +21,12 @@ from aircran import (
     generate,
     load,
     load_solution,
-    solve,
 )
 from aircran.certificate.allocations import Choices, under_every_allocation
 from aircran.certificate.work import Work
 from aircran.cli.main import main
 from aircran.io.native import save
 from support import unit_instance
-
-
-def verdict_on(instance, certificate, **options):
-    return check(
-        instance,
-        Solution(instance.name, "", "bound", lower_bound=0.0, certificate=certificate),
-        **options,
-    )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -63,11 +55,13 @@ def test_the_pruned_enumeration_finds_the_exact_threshold(seed):
 
 @pytest.fixture(scope="module")
 def chained():
+    """The stored branched chain is for the same instance, and has its proved optimum."""
     stored = Path(__file__).parents[1] / "project/version1-quantised"
     instance, chain = load(stored / "instance.json"), load_solution(stored / "solution.json")
     strengths = instance.snr.sum(axis=0)
     plain = {"kind": "sdr", "multipliers": (1 / strengths).tolist()}  # too large, so scaled down
-    return instance, solve(instance, "bnb").mse, plain, chain.certificate
+    optimum = load_solution(stored.with_name("version1-branched") / "solution.json").mse
+    return instance, optimum, plain, chain.certificate
 
 
 def test_honest_certificates_prove_just_under_their_precise_value(chained):

@@ -14,7 +14,7 @@ from .work import Work
 
 BYTES_PER_NUMBER = 12  # 8 for itself, and the rest for unpacking it, or for indices into its table
 MAX_ROWS = 2**53  # so that no count of steps or bytes overflows a double
-BATCH = 4096  # rows that are copied at once
+BATCH = 32_768  # numbers that are copied at once
 
 
 def row_count(certificate: Mapping[str, Any], key: str) -> int:
@@ -57,7 +57,8 @@ def deepest(is_split: Bools) -> int:
 
 
 def _batches(table: Floats) -> Iterator[Floats]:
-    return (table[start : start + BATCH] for start in range(0, len(table), BATCH))
+    rows = max(BATCH // table.shape[1], 1)
+    return (table[start : start + rows] for start in range(0, len(table), rows))
 
 
 def _unpack(key: str, text: str, rows: int, columns: int) -> Floats:
