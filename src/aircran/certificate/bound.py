@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..instance import Instance
 from .branched import branched_bound
 from .chain import chain_bound, plain_bound
+from .phases.bound import phases_bound
 from .tree.bound import tree_bound
 from .work import Work
 
@@ -20,6 +21,7 @@ _KINDS = {
     "sdr-quantised": chain_bound,
     "sdr-branched": branched_bound,
     "sdr-tree": tree_bound,
+    "phases": phases_bound,
 }
 
 

@@ -1,0 +1,42 @@
+"""The `phases` method."""
+
+import math
+from functools import partial
+
+from aircran import Answer, Instance, Limits
+
+from ...builtin import builtin
+from ...kernels.problem import scale, to_design
+from ...running.clock import Clock
+from ...search.method import quick_search
+from ..plan import Bounding
+from . import settings
+from .prover import PhaseProver, compile_phases
+
+
+def _run(instance: Instance, limits: Limits, clock: Clock, *, lu_liu: bool = False) -> Answer:
+    problem, iterations = scale(instance), limits.iterations or math.inf
+    search = quick_search(problem, limits.seed, clock.share(settings.SEARCH_SHARE))
+    settling = min(settings.SEARCH_PER_ENTRY * problem.g.size, iterations)
+    clock.share(settings.SEARCH_SHARE).watch(partial(search.run, math.ceil(settling)))
+    bounding = Bounding(search, limits, clock)
+    prover = PhaseProver(bounding.plain, settings.LU_LIU_RULES if lu_liu else settings.OWN_RULES)
+    work = bounding.run(prover, clock, iterations * settings.ITERATION)
+    return Answer(
+        to_design(instance, search.best),
+        bounding.bound,
+        bounding.certificate(),
+        iterations=int(min(math.ceil(work / settings.ITERATION), iterations)),
+        nodes=bounding.nodes or None,
+        stop=bounding.stop(clock),
+        trace=bounding.trace,
+    )
+
+
+PHASES = builtin(
+    _run,
+    "a design and a certified bound, by a tree of phases; for many devices and little quantisation",
+    warm_up_with=1,
+    compile_aside=compile_phases,
+    also_warm=compile_phases,
+)

@@ -1,0 +1,67 @@
+"""Every tuning number of the tree of phases. Work is counted in about microseconds."""
+
+from dataclasses import replace
+
+from .nodes.storage import Rules
+
+OWN_RULES = Rules(
+    lends=True,
+    quarters=True,
+    barrier=3.0,
+    least_barrier=0.003,
+    patience=10.0,
+    settling=10.0,
+    slow_sweeps=30.0,
+    most_sweeps=300,
+    rounding=0.01,
+    by_shortfall=1.0,
+    by_reach=0.0,
+    by_lam=0.3,
+    by_chord=1.0,
+    by_edge=0.0,
+    by_width=0.0,
+    first_split=1.0,
+    revisit=1,
+    step_work=0.09,
+    device_work=0.006,
+    entry_work=0.0004,
+)
+LU_LIU_RULES = replace(OWN_RULES, lends=False, quarters=False)
+
+# The root.
+FIRST_LENT = 0.5  # of the plain bound's multipliers; all of them would leave M singular
+MOST_LENT = 1e12  # a device that nobody hears is then charged all but 1e-12 of its cost
+
+# Tasks.
+FIRST_WORK = 5e4  # of the first task; most trees of up to 40 x 5 close within it
+FIRST_AIM = 0.9  # of the work, for the whole tree; a target can be lowered later, but not raised
+LATER_AIM = 0.85  # of the work that is left, for the nodes that are still open
+ROUND = 0.5  # of the work that is left, between two forecasts
+LEAST_ROUND = 2e3  # so that the last nodes are closed even if no work is left
+SLICE = 5e3  # of a thread's work, between its looks at the others; each look takes about 20
+# Where quantisation or channel error keeps the design's MSE above a receiver's cost here, the
+# target stays under that cost by a share of the difference, or at least by a share of the cost.
+ROOM, LEAST_ROOM = 0.01, 2e-8
+MOST_UNSEEN = 0.25  # of the plain gap; where more is such noise, the other provers do better
+
+# Forecasts.
+FORECAST_SHARE = 0.02  # of the work that is left, for one beam
+NARROWEST, WIDEST = 8, 256  # nodes in a beam; the widest is right to about a third
+WORK_PER_WIDTH = 300.0  # of a beam, until one has been measured
+LEVEL_WORK = 100.0  # of thinning a beam, in Python
+FORECASTS = 3  # beams at most for one choice of a target, each sent at the last one's answer
+NEAR = 3.0  # a beam is believed for work within this factor of its own
+HORIZON = 40.0  # times the work that is left, beyond which a beam gives up its target
+LOOK_BACK = 4.0  # the factor in work over which a curve's slope is measured, and then continued
+GAP_POWER, EVEN_GAP = 1.5, 0.01  # a subtree's size goes about as (its gap + EVEN_GAP) ^ GAP_POWER
+
+# Limits.
+MOST_ANTENNAS = 64  # or devices, if those are fewer; beyond that a node takes milliseconds
+MOST_CHARACTERS = 1.9e8  # of a certificate's data, so that its file stays under 200 MB
+MOST_CHECK_STEPS = 1.5e9  # three quarters of the checker's default limit on work
+LOG_ENTRIES = 200_000  # leaves times devices in a part of the certificate, so that it packs well
+
+# The method `phases`.
+ITERATION = 1e3  # the work that counts as one
+SEARCH_SHARE = 0.1  # of the time, at most, for the first design, and again for improving it
+SEARCH_PER_ENTRY = 0.5  # iterations for each entry of the channel; the tree finds what they miss
