@@ -36,6 +36,14 @@ def read(*arguments, **options):
         ",0,1\n0,(1.5+2j),(-0.25-0.001j)\n1,(3+0j),-4.5j\n",
         "antenna,u1,u2\nA1,1.5+2i,-0.25-1e-3i\nA2,3,-4.5i\n",
         "re_1,im_1,re_2,im_2\n1.5,2,-0.25,-0.001\n3,0,0,-4.5\n",
+        " 1.5000e+00 +2.0000e+00j -2.5000e-01 -1.0000e-03j\n 3.0e+00 +0.0e+00j 0.0 -4.5j\n",
+        "1.5 +2i, -0.25 -1e-3i\n3 +0i, 0 -4.5i\n",
+        "u1 u2\n1.5 2.0j -0.25 -0.001j\n3.0 0.0j 0.0 +-4.5j\n",
+        "1.5+2i -0.25-1e-3i\n3 -4.5i\n",
+        "1.5+j2,-0.25-j1e-3\n3,-j4.5\n",
+        "1,5 + i*2;-0,25 - i*0,001\n3;0 - i*4,5\n",
+        "1.5 +j2 -0.25 -j0.001\n3 +j0 0 -j4.5\n",
+        "I1,Q1,I2,Q2\n1.5,2,-0.25,-0.001\n3,0,0,-4.5\n",
         "(1.5,2) (-2.5D-01,-1e-3)\n(3,0) (0,-4.5)\n",
         "Run 7,\n,\n" + CLEAN,
         "u1,u2,\n1.5+2i,-0.25-1e-3i,\n3,-4.5i,\n",
@@ -86,12 +94,17 @@ def test_a_missing_value_is_nan(tmp_path):
         ("1,05\n2,5\n", "decimal comma"),
         ("a,b\n#VALUE!,2.5\n3.5,4\n", "line 2, column 1"),
         ("1.5,(2.5)\n3.5,4\n", "line 1, column 2"),
+        ("1<30,2<45\n" * 5, "line 1, column 1: '1<30'"),
         ("words\nonly\n", "no numbers"),
     ],
 )
 def test_what_cannot_be_read_is_named(tmp_path, text, words):
     with pytest.raises(InputError, match=words):
         read(tmp_path, text)
+
+
+def test_real_and_imaginary_gains_side_by_side_stay_apart(tmp_path):
+    assert read(tmp_path, "1 1 1\n1 -1j -1\n1 -1 1j\n") == [[1, 1, 1], [1, -1j, -1], [1, -1, 1j]]
 
 
 REAL = [[0.5, -1.25, 0.75], [2.5, 0.125, -3.5], [-0.25, 4.5, 1.75]]

@@ -76,6 +76,43 @@ def test_it_never_guesses_and_shows_a_command_that_works(cli, tmp_path, monkeypa
     assert np.array_equal(channels("my channels.mat", variable="re", imaginary="im"), H)
 
 
+def test_an_axis_is_summed_with_its_parts_and_its_holes(tmp_path):
+    holed = PARTS.copy()
+    holed[0, 3, 1] = np.nan
+    np.save(tmp_path / "h.npy", holed)
+    summed = channels(tmp_path / "h.npy", "antenna,device,sum,complex", drop_nan="devices")
+    assert summed[..., 0] == pytest.approx(H[:, :3].sum(axis=2), rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    "dtype",
+    [[("real", "f8"), ("imaginary", "f8")], [("h_Re", "f8"), ("h_Im", "f8")], ("f8", (2,))],
+)
+def test_hdf5_types_of_two_parts_are_complex_even_while_the_file_is_open(tmp_path, dtype):
+    with h5py.File(tmp_path / "h.h5", "w") as file:
+        dataset = file.create_dataset("H", H.shape, np.dtype(dtype))
+        dataset[...] = PARTS if dataset.dtype.shape else PARTS.view(dtype)[..., 0]
+        assert np.array_equal(channels(tmp_path / "h.h5", devices="1:3"), H[:, 1:3])
+
+
+def test_other_records_are_named(tmp_path):
+    np.save(tmp_path / "h.npy", PARTS.view([("size", "f8"), ("angle", "f8")]))
+    with pytest.raises(InputError, match=r"records of size, angle.*from_channel"):
+        channels(tmp_path / "h.npy")
+
+
+def test_parts_in_alternate_columns(tmp_path):
+    np.savetxt(tmp_path / "h.csv", PARTS[:, :, 0].reshape(6, 8), delimiter=",")
+    chosen = channels(tmp_path / "h.csv", "antenna,device,complex", devices="3,1")
+    assert np.array_equal(chosen, H[:, [3, 1], :1])
+
+
+def test_parts_that_were_read_as_devices_are_warned_of(tmp_path):
+    np.save(tmp_path / "h.npy", (PARTS[:, :, 0] * [1, 1j]).reshape(6, 8))
+    imported = import_channels(tmp_path / "h.npy", "antenna,device", rrhs=1)
+    assert "each value is real or imaginary" in imported.warnings[0]
+
+
 def test_files_come_in_sample_order_with_the_snr_printed(cli, tmp_path):
     np.save(tmp_path / "h.npy", np.tile(H, 4) * np.arange(1, 13))
     result = cli(
@@ -179,6 +216,8 @@ def test_scaling_is_not_recommended_for_what_is_no_channel(cli, tmp_path):
         (gzip.compress(b"\x93NUMPY"), "gunzip"),
         (b"%%MatrixMarket matrix coordinate real general\n2 2 1\n1 1 0.5\n", "mmread"),
         (b"! two ports\n# GHz S RI R 50\n2.4 0.1 0.2\n2.5 0.3 0.4\n", "Touchstone"),
+        (b"\x81" + bytes(7) + H.tobytes(), "binary file of an unknown kind.*from_channel"),
+        (H.astype("c8").tobytes(), "binary file of an unknown kind"),
         (b"version https://git-lfs.github.com/spec/v1\nsize 12\n", "git lfs pull"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

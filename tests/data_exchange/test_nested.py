@@ -141,7 +141,7 @@ def test_objects_are_listed_and_one_that_could_hold_the_channel_is_not_passed_ov
 def test_the_listing_puts_channels_first_and_says_where_it_stops(path):
     others = {f"a{i}": np.eye(2) for i in range(33)} | {"b": 1.0, "log": ["x"] * 100}
     write_v5(path, **others, W=H, h_up=H)
-    listing = r"variables: h_up \(4x3, complex\), W .* 70 more, of which 5 could .* part of log was"
+    listing = r"variables: h_up \(4x3, complex\), W .* 71 more, of which 6 could .* part of log was"
     with pytest.raises(InputError, match=listing):
         imported(path)
 

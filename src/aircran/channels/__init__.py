@@ -1,8 +1,10 @@
 """Turning channel data into instances.
 
 - `importing`: the steps below in order, from a file to instances.
+- `files`: opening one file, or stacking several.
 - `choosing`: which variable is the channel.
 - `axes`: what its axes mean, and which samples and devices are wanted.
+- `suggesting`: a command for the user to adapt.
 - `arranging`: reading that part as samples x antennas x devices.
 - `holes`: refusing or dropping what has NaN.
 - `scaling`: physical gains, and warnings about values that do not look like any.

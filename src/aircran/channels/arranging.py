@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from ..arrays import Complexes, complex_from
 from ..errors import InputError
 from ..instance import require_size
-from ..io.variables.variable import Variable
+from ..io.variables.variable import Slices, Variable
 from .axes import ROLES, Axis, parse_selection
 
 MAX_SAMPLES = 100_000
@@ -22,6 +23,20 @@ class Channels(NamedTuple):
     devices: Sequence[int]
     rrhs: int | None  # if an axis says
     all_samples: int
+
+
+def with_alternating_parts(variable: Variable, roles: list[Axis]) -> Variable:
+    """If `complex` follows the roles of all its axes, the last axis is split into pairs."""
+    *others, last = variable.shape or (1,)
+    if roles[len(variable.shape) :] != ["complex"] or last % 2 or variable.kind == "complex":
+        return variable
+
+    def fetch(part: Slices) -> NDArray[Any]:
+        pairs = range(last // 2)[part[-2]]
+        values = variable.read((*part[:-2], slice(2 * pairs.start, 2 * pairs.stop)))
+        return values.reshape(*values.shape[:-1], -1, 2)[..., part[-1]]
+
+    return replace(variable, shape=(*others, last // 2, 2), fetch=fetch)
 
 
 def arrange(
@@ -55,18 +70,19 @@ def arrange(
     order = [i for role in ROLES for i in places[role]]
     picked = [i for i, role in enumerate(roles) if isinstance(role, int)]
     read_devices = math.prod(values.shape[i] for i in places["device"])
-    values = values.transpose(picked + order).reshape(-1, antennas, read_devices, sizes["complex"])
+    values = values.transpose(picked + order)
+    values = values.reshape(-1, antennas, read_devices, sizes["complex"], sizes["sum"])
+    values = values.sum(axis=-1, dtype=complex) if places["sum"] else values[..., 0]
     values = values[np.subtract(chosen["sample"], offsets["sample"])]
     values = values[:, :, np.subtract(chosen["device"], offsets["device"])]
-    whole = complex_from(
-        values[..., 0], values[..., 1] if places["complex"] else values[..., 0].imag
-    )
+    first = values[..., 0]
+    whole = complex_from(first, values[..., 1].real if places["complex"] else first.imag)
     rrhs = sizes["rrh"] if places["rrh"] else None
     return Channels(whole, chosen["sample"], chosen["device"], rrhs, sizes["sample"])
 
 
 def _read(
-    variable: Variable, imaginary: Variable | None, part: tuple[slice, ...], in_parts: bool
+    variable: Variable, imaginary: Variable | None, part: Slices, in_parts: bool
 ) -> NDArray[Any]:
     if imaginary is not None and imaginary.shape != variable.shape:
         raise InputError(

@@ -1,35 +1,34 @@
 """What the axes of a variable mean, which is never guessed, and which part of it is wanted."""
 
-import re
-import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..errors import InputError
-from ..instance import MAX_ANTENNAS, MAX_DEVICES
 from ..io.variables.variable import Variable
-from ..markup import one_line
 
-ROLES = ("sample", "rrh", "antenna", "device", "complex")  # in the order of the arranged array
-_USERS = re.compile(r"(user|ue|device)s?", re.IGNORECASE)
+# In the order of the arranged array.
+ROLES = ("sample", "rrh", "antenna", "device", "complex", "sum")
 
 Axis = str | int
 
 
-def parse_axes(command: str, variable: Variable, axes: str | Sequence[Axis] | None) -> list[Axis]:
+def parse_axes(axes: str | Sequence[Axis] | None) -> list[Axis]:
+    words = axes.split(",") if isinstance(axes, str) else map(str, () if axes is None else axes)
+    return [_role(word.strip().lower()) for word in words]
+
+
+def fit_axes(variable: Variable, given: list[Axis], example: Callable[[], str]) -> list[Axis]:
     """A role or an index for each axis of the variable."""
-    if axes is None:
-        raise InputError(f"say what the axes of {variable} are. {example(command, variable)}")
-    words = axes.split(",") if isinstance(axes, str) else map(str, axes)
-    roles: list[Axis] = [_role(word.strip().lower()) for word in words]
-    shape = variable.shape
+    if not given:
+        raise InputError(f"say what the axes of {variable} are. {example()}")
+    roles, shape = [*given], variable.shape
     if len(roles) == len(shape) - 1 and shape[-1] == 2 and variable.kind != "complex":
         roles.append("complex")
-    while len(roles) > len(shape) and roles[-1] in ("sample", 0):
+    while len(roles) > len(shape) and roles[-1] in ("sample", "sum", 0):
         roles.pop()  # MATLAB drops a last axis of length 1
     if len(roles) != len(shape) or "device" not in roles or not {"antenna", "rrh"} & {*roles}:
         raise InputError(
             f"axes must name each of the {len(shape)} axes of {variable}, with a device and an "
-            f"antenna or rrh among them. {example(command, variable)}"
+            f"antenna or rrh among them. {example()}"
         )
     for place, (role, size) in enumerate(zip(roles, shape, strict=True)):
         if size == 0 or (isinstance(role, int) and role >= size):
@@ -83,30 +82,8 @@ def describe_axes(variable: Variable, roles: list[Axis]) -> str:
             return f"index {role} of {size}"
         if role == "complex":
             return "real and imaginary part"
+        if role == "sum":
+            return f"the sum of {size}"
         return f"{size} {'RRH' if role == 'rrh' else role}{'s' * (size != 1)}"
 
     return f"{variable} as {' x '.join(map(described, roles, variable.shape))}"
-
-
-def example(command: str, variable: Variable) -> str:
-    """`command`, completed so that it runs. Whether its axes are right, only the user knows."""
-    shape, extra = variable.shape, ""
-    roles = ["0" if size == 1 else "sample" for size in shape]
-    if variable.kind == "real" and len(shape) > 2 and shape[-1] == 2:
-        roles[-1] = "complex"
-    stacked = re.findall(r"(\w*)[{(]:", variable.name)  # these axes come first
-    users = [i for i, name in enumerate(stacked) if _USERS.fullmatch(name) and i < len(shape)]
-    free = [i for i, role in enumerate(roles) if role != "complex" and i not in users[-1:]]
-    free.sort(key=lambda i: (shape[i] == 1, i < len(stacked)))
-    free[1:1] = users[-1:]
-    if len(free) < 2:
-        return "Save the channel with an axis of antennas and one of devices"
-    antenna, device = free[:2] if shape[free[0]] <= MAX_ANTENNAS else free[1::-1]
-    roles[antenna], roles[device] = "antenna", "device"
-    if shape[device] > MAX_DEVICES:
-        extra = " --devices 0:15"
-    return (
-        "For example, if that is the order of its axes:\n"
-        f"  {command} --variable {shlex.quote(one_line(variable.name))} "
-        f"--axes {','.join(roles)}{extra} --rrhs 1 --bits-per-antenna 4 --out imported"
-    )

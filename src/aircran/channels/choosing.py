@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 
 from ..errors import InputError
 from ..io.variables.listing import Listing, list_variables
@@ -9,25 +10,28 @@ from ..io.variables.lookup import NotFoundError, find
 from ..io.variables.nesting import Struct
 from ..io.variables.variable import Variable
 from ..markup import one_line
-from .axes import example
 
 MAX_LISTED = 30
 _LIKELY_NAME = re.compile(r"(?<![a-z])(h|g|csi)(?![a-z])|chan|coeff", re.IGNORECASE)
 
+Suggest = Callable[[Variable, list[Variable]], str]  # a command for one variable among others
 
-def choose_variable(command: str, root: Struct, name: str | None) -> Variable:
-    """The named variable, or the only one that could be a channel. `command` begins an example."""
+
+def choose_variable(root: Struct, name: str | None, suggest: Suggest) -> Variable:
+    """The named variable, or the only one that could be a channel."""
     if name is not None:
         try:
             return find(root, name)
         except NotFoundError as error:
             is_leaf = isinstance(error.within, Variable)
             listing = list_variables(root) if is_leaf else list_variables(error.within, error.name)
-            raise _refusal(str(error), command, listing) from None
+            raise _refusal(str(error), suggest, listing) from None
     listing = list_variables(root)
     arrays = _arrays(listing)
     if not arrays:
-        raise _refusal("holds no numeric matrix that can be read", command, listing)
+        raise _refusal("holds no numeric matrix that can be read", suggest, listing)
+    numbered = [each for each in arrays if "*" in each.name]  # x1 and x2 may be unrelated
+    arrays = [each for each in arrays if "*" not in each.name]
     matrices = [each for each in arrays if _long_axes(each) > 1]
     if not matrices:
         rivals = [each for each in arrays if len(each.shape) > 1]
@@ -36,15 +40,17 @@ def choose_variable(command: str, root: Struct, name: str | None) -> Variable:
     else:  # a real matrix may be the positions, beside the complex vector of a single device
         rivals = [v for v in arrays if _long_axes(v) > (0 if v.kind == "complex" else 1)]
     if len(rivals) != 1:
-        problem = "several variables could be the channel" if rivals else "holds no matrix"
-        raise _refusal(problem, command, listing)
+        problem = (
+            "several variables could be the channel" if rivals or numbered else "holds no matrix"
+        )
+        raise _refusal(problem, suggest, listing)
     if listing.unopened or any(each.kind == "object" for each in listing.variables):
         problem = "the channel could be within something that was not read, so name it"
-        raise _refusal(problem, command, listing)
+        raise _refusal(problem, suggest, listing)
     return find(root, rivals[0].name)
 
 
-def _refusal(problem: str, command: str, listing: Listing) -> InputError:
+def _refusal(problem: str, suggest: Suggest, listing: Listing) -> InputError:
     arrays = _arrays(listing)
     ordered = sorted(listing.variables, key=_unlikeliness)
     text = ", ".join(map(str, ordered[:MAX_LISTED])) or "none"
@@ -54,7 +60,8 @@ def _refusal(problem: str, command: str, listing: Listing) -> InputError:
     if listing.unopened:
         more = " and others" if len(listing.unopened) > 1 else ""
         text += f". Only a part of {listing.unopened[0]}{more} was looked at"
-    cure = example(command, arrays[0]) if arrays else "Save the channel as an array of numbers"
+    cure = "Save the channel as an array of numbers, or give it to aircran.from_channel in Python"
+    cure = suggest(arrays[0], arrays) if arrays else cure
     return InputError(f"{one_line(f'{problem}. Its variables: {text}')}. {cure}")
 
 

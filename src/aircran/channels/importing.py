@@ -1,7 +1,6 @@
 """From a file of channels to instances."""
 
 import os
-import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,13 +11,12 @@ import numpy as np
 from ..arrays import Complexes
 from ..errors import InputError, naming
 from ..instance import Instance
-from ..io.readers import open_variables
 from ..io.readers.csv.skipping import Skips, parse_skips
 from ..io.writing import StrPath, file_stem
 from ..markup import one_line
-from .arranging import arrange
-from .axes import Axis, describe_axes, parse_axes
-from .choosing import choose_variable
+from .arranging import arrange, with_alternating_parts
+from .axes import Axis, describe_axes, fit_axes, parse_axes
+from .files import Files, common_stem, first_to_last, in_order
 from .from_array import from_channel
 from .holes import Droppable, Mask, without_holes
 from .scaling import oddities, scaled, snr_range
@@ -40,7 +38,7 @@ class Imported:
 
 
 def import_channels(
-    path: StrPath,
+    path: StrPath | Sequence[StrPath],
     axes: str | Sequence[Axis] | None,
     *,
     variable: str | None = None,
@@ -55,6 +53,7 @@ def import_channels(
 ) -> Imported:
     """Read a .mat, .npy, .npz, HDF5, NetCDF or CSV file. `settings` are those of `from_channel`.
 
+    Several files are stacked along a new first axis, in the natural order of their names.
     `variable` is written as in MATLAB: `sim.H`, `C{2}`, or `user{:}.h` to stack all entries.
     For CSV, the further settings `skip_lines` and `skip_columns` list, from 1, all that is not
     part of the matrix.
@@ -63,34 +62,44 @@ def import_channels(
     full power, or `snr_db` gives the mean SNR of a link, which sets one factor for all samples.
     """
     skips = Skips(*(parse_skips(key, settings.pop(key, None)) for key in _SKIP_SETTINGS))
-    command = _command(path, skips)
-    with naming(path):
-        with open_variables(path, skips) as root:
-            chosen = choose_variable(command, root, variable)
-            other = choose_variable(command, root, imaginary) if imaginary else None
-            roles = parse_axes(command, chosen, axes)
-            channels = arrange(chosen, other, roles, samples, devices)
+    roles = parse_axes(axes)
+    given = [path] if isinstance(path, str | os.PathLike) else path
+    paths = in_order([*map(os.fspath, given)], are_parts=roles[:1] == ["complex"])
+    if not paths:
+        raise InputError("no file is given; check the pattern that should have found some")
+    with Files(paths, skips) as files:
+        chosen = with_alternating_parts(files.variable(variable), roles)
+        other = files.variable(imaginary) if imaginary else None
+        roles = fit_axes(chosen, roles, lambda: files.example(chosen, other))
+        channels = arrange(chosen, other, roles, samples, devices)
+    source = describe_axes(chosen, roles) + (f", plus i * {other}" if other else "")
+    warnings = [*files.notes]
+    if len(paths) > 1:
+        source += f", from {len(paths)} files: {first_to_last(paths)}"
+        warnings = [f"{note} (first in {where})" for note, where in files.notes.items()]
+
+    with naming(first_to_last(paths)):
         if channels.rrhs is not None:
             if settings.get("rrhs") not in (None, channels.rrhs) or settings.get("antennas"):
                 raise InputError(
                     f"its rrh axis makes {channels.rrhs} RRHs; leave out rrhs and antennas"
                 )
             settings["rrhs"] = channels.rrhs
-        source = one_line(describe_axes(chosen, roles) + (f", plus i * {other}" if other else ""))
-        warnings = [*chosen.notes]
         kept = without_holes(channels, drop_nan, warnings)
         blank = from_channel(np.zeros(channels.values.shape[1:]), **settings)
         values = scaled(channels.values, kept.links, blank, snr_db, noise_normalised)
         snr = snr_range(values, blank, one_line(str(chosen)), warnings)
         warnings += oddities(values, kept.links, channels)
 
-        stem, width = name or file_stem(Path(path).stem), len(str(channels.all_samples - 1))
+        stem, width = name or file_stem(common_stem(paths)), len(str(channels.all_samples - 1))
         fixed_fronthaul = settings.get("fronthaul_bps") is not None
         instances = []
         for matrix, rows, columns, sample in zip(values, *kept, channels.samples, strict=True):
             if rows.any() and columns.any():
                 meta: dict[str, Any] = {
-                    "source": Path(path).name,
+                    "source": first_to_last(
+                        [Path(each).name for each in (paths[0], *paths[1:][-1:])]
+                    ),
                     "variable": chosen.name,
                     "sample": sample,
                 }
@@ -100,7 +109,7 @@ def import_channels(
                 title = f"{stem}-{sample:0{width}}" if channels.all_samples > 1 else stem
                 fields = _narrowed(blank, matrix, rows, columns, fixed_fronthaul)
                 instances.append(replace(blank, name=title, meta=meta, **fields))
-    return Imported(instances, snr, warnings, source)
+    return Imported(instances, snr, warnings, one_line(source))
 
 
 def _narrowed(
@@ -115,12 +124,3 @@ def _narrowed(
         "antennas": antennas[antennas > 0],
         "fronthaul_bps": fronthaul[antennas > 0],
     }
-
-
-def _command(path: StrPath, skips: Skips) -> str:
-    """The beginning of the command that an error suggests."""
-    words = ["aircran", "import", os.fspath(path)]
-    for what, places in skips._asdict().items():
-        if places is not None:
-            words += [f"--skip-{what}", ",".join(map(str, sorted(places))) or "none"]
-    return shlex.join(words)

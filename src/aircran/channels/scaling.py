@@ -87,6 +87,8 @@ def oddities(values: Complexes, kept: Mask, channels: Channels) -> Iterator[str]
             "all values are real; imaginary parts kept apart need --imaginary, a complex axis, "
             "or in CSV a header such as re_1,im_1"
         )
+    elif not np.logical_and(values.real, values.imag).any():
+        yield "each value is real or imaginary; if two of them are one gain, write it as 1+2j"
 
 
 def _has_strays(values: Complexes) -> bool:

@@ -51,7 +51,7 @@ def decode(data: bytes) -> str:
     try:
         return data.decode(encoding).lstrip("\ufeff")
     except UnicodeDecodeError:
-        if encoding == "utf-8":
+        if marked is None:
             return data.decode("cp1252", errors="replace")
     raise InputError("not text in a known encoding, or cut short; save it as UTF-8")
 

@@ -31,19 +31,19 @@ _OPTIONS = (
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE")
+    add("files", nargs="+", metavar="FILE", help="several are stacked on a first axis, by name")
     add("--out", default="imported", metavar="DIR", help="folder for the files (default: imported)")
     add("--name", help="of the instances (default: the file's)")
     add(
         "--variable",
         metavar="NAME",
-        help="the channel, such as H, sim.H or 'C{2}'; 'user{:}.h' stacks entries on a first axis",
+        help="the channel, such as H, sim.H or 'C{2}'; 'user{:}.h' and 'user_*/h' stack entries",
     )
     add("--imaginary", metavar="NAME", help="its imaginary part, if that is a variable of its own")
     add(
         "--axes",
         metavar="A,B",
-        help="each is antenna, rrh, device, sample, complex, or an index to pick",
+        help="each is antenna, rrh, device, sample, complex, sum, or an index to pick",
     )
     add("--devices", metavar="LIST", help="keep these, such as 0:8 or 0,3,5")
     add("--samples", metavar="LIST", help="keep these, such as 0:10")
@@ -76,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
     from ...channels import import_channels
 
     options = {key: getattr(args, key) for key in _OPTIONS}
-    imported = import_channels(args.file, args.axes, **options, **scenario_from(args, _SETTINGS))
+    imported = import_channels(args.files, args.axes, **options, **scenario_from(args, _SETTINGS))
     paths, first = save_new(imported.instances, args.out), imported.instances[0]
     for warning in imported.warnings:
         print(f"aircran: warning: {one_line(warning)}", file=sys.stderr)

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from ...errors import InputError
 from ..variables.nesting import Struct, struct_of
 from ..variables.sparse import Triplets, from_columns, sparse_variable
-from ..variables.variable import Slices, Variable, joined, kind_of, unread
+from ..variables.variable import Slices, Variable, joined, of_type, unread
 
 
 @contextmanager
@@ -59,7 +59,7 @@ def _variable(file: IO[bytes], load: Callable[[], NDArray[Any]], sliceable: bool
         return Variable((*shape, max(characters, 1)), "text", text)
     if dtype.hasobject:
         return unread("a pickle, which could run code", "object")
-    return Variable(shape, kind_of(dtype), numbers, sliceable)
+    return of_type(shape, dtype, numbers, sliceable)
 
 
 def _sparse(members: dict[str, Variable]) -> Variable:

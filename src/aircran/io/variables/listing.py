@@ -3,6 +3,9 @@
 A cell may have a million entries, and an HDF5 file may contain itself, so the search is bounded.
 """
 
+import math
+import re
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -55,7 +58,10 @@ def _within(node: Node, name: str, depth: int, most: int, listing: Listing) -> d
             seen[step] = _within(child(), path, depth + 1, most, listing)
     if len(seen) < (node.count if isinstance(node, Entries) else len(children)):
         listing.unopened.append(name)
-    stacks = _stacks(node, [*seen.values()]) if isinstance(node, Entries) else {}
+    if isinstance(node, Entries):
+        stacks = _stacks(node.index_text(":"), (node.count,), [*seen.values()])
+    else:
+        stacks = _numbered_stacks(seen)
     return stacks | {
         step + path: each
         for step, inner in seen.items()
@@ -64,15 +70,30 @@ def _within(node: Node, name: str, depth: int, most: int, listing: Listing) -> d
     }
 
 
-def _stacks(entries: Entries, seen: list[dict[str, Variable]]) -> dict[str, Variable]:
+def _numbered_stacks(seen: dict[str, dict[str, Variable]]) -> dict[str, Variable]:
+    """For names that differ only in their numbers, with a * for each number that differs."""
+    families = defaultdict(list)
+    for step in seen:
+        families[re.sub(r"\d+", "0", step)].append(step)
+    stacks = {}
+    for steps in families.values():
+        pieces = [{*each} for each in zip(*(re.split(r"(\d+)", s) for s in steps), strict=True)]
+        pattern = "".join("*" if len(each) > 1 else min(each) for each in pieces)
+        shape = tuple(len(each) for each in pieces if len(each) > 1)
+        if math.prod(shape) == len(steps):
+            stacks |= _stacks(pattern, shape, [seen[step] for step in steps])
+    return stacks
+
+
+def _stacks(
+    step: str, shape: tuple[int, ...], seen: list[dict[str, Variable]]
+) -> dict[str, Variable]:
     """One variable for each array of numbers that has the same shape in all the entries seen."""
     stacks = {}
-    for path, first in seen[0].items() if seen and entries.count > 1 else ():
+    for path, first in seen[0].items() if seen and math.prod(shape) > 1 else ():
         alike = [inner[path] for inner in seen if path in inner and inner[path].is_numeric]
         shapes = {each.shape for each in alike}
-        if len(alike) == len(seen) and len(shapes) == 1 and len(first.shape) < MAX_AXES:
+        if len(alike) == len(seen) and len(shapes) == 1 and len(shape + first.shape) <= MAX_AXES:
             typical = next((each for each in alike if each.kind == "complex"), first)
-            stacks[entries.index_text(":") + path] = replace(
-                typical, shape=(entries.count, *first.shape)
-            )
+            stacks[step + path] = replace(typical, shape=shape + first.shape)
     return stacks

@@ -1,12 +1,13 @@
 """Following a name as MATLAB would: `sim.uplink.H`, `C{2}`, `C{2,1}`, `user(3).h`.
 
 An index that is `:`, a letter, or a range such as `1:15` stacks those entries along a new axis.
+So does a `*`, which stands for the number in names such as `user_1/h`, `user_2/h`.
 New axes come first, in the order of their indices, since MATLAB drops last axes of length 1.
 """
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -32,12 +33,25 @@ class NotFoundError(InputError):
 def find(root: Struct, name: str) -> Variable:
     """The array of numbers that `name` stands for."""
     name = name if name in root.fields else name.strip().lstrip("/")
-    steps = [f".{name}"] if name in root.fields else _STEP.findall(f".{name}")
+    is_whole = name in root.fields or numbers_in(root.fields, name)  # its dots are its own
+    steps = [f".{name}"] if is_whole else _STEP.findall(f".{name}")
     if "".join(steps) != f".{name}":
         raise NotFoundError(f"{name!r} is not a name such as H, sim.H or C{{2}}", root, "")
     if len(steps) > MAX_DEPTH:
         raise InputError(f"names are followed {MAX_DEPTH} levels deep; save it nearer the top")
     return replace(_follow(root, "", steps), name=name)
+
+
+def natural_order(name: str) -> list[tuple[str, int]]:
+    """A key that sorts user2 before user10."""
+    return [(text, int(digits or -1)) for text, digits in re.findall(r"(\D*)(\d{0,99})", name)]
+
+
+def numbers_in(names: Iterable[str], pattern: str) -> list[list[str]]:
+    """For each * of the pattern, the numbers that stand there in any of the names."""
+    matches = map(re.compile(re.escape(pattern).replace(r"\*", r"(\d+)")).fullmatch, names)
+    columns = zip(*(match.groups() for match in matches if match), strict=True)
+    return [sorted({*column}, key=natural_order) for column in columns]
 
 
 def _follow(node: Node, name: str, steps: list[str]) -> Variable:
@@ -48,6 +62,9 @@ def _follow(node: Node, name: str, steps: list[str]) -> Variable:
     step, rest = steps[0], steps[1:]
     if isinstance(node, Struct) and step[1:] in node.fields and step[0] == ".":
         return _follow(node.fields[step[1:]](), f"{name}{step}" if name else step[1:], rest)
+    if isinstance(node, Struct) and (numbers := numbers_in(node.fields, step[1:])):
+        filled = step.replace("%", "%%").replace("*", "%s")
+        return stacked(numbers, lambda *each: _follow(node, name, [filled % each, *rest]))
     if isinstance(node, Struct) and step[0] == "(":  # it is a struct array of one
         return _follow(Entries((1, 1), "()", lambda _: node), name, steps)
     if isinstance(node, Entries) and step[0] != ".":
@@ -69,17 +86,12 @@ def _indexed(entries: Entries, name: str, words: list[str], rest: list[str]) -> 
             name,
         )
 
-    def pick(chosen: list[Any]) -> Variable:
-        """With the first range among `chosen` stacked, or the entry itself if there is none."""
-        axis = next((i for i, each in enumerate(chosen) if isinstance(each, range)), None)
-        if axis is not None:
-            before, span, after = chosen[:axis], chosen[axis], chosen[axis + 1 :]
-            return _stacked(len(span), lambda i: pick([*before, span[i], *after]))
+    def entry(*chosen: int) -> Variable:
         flat = sum(index * math.prod(sizes[:axis]) for axis, index in enumerate(chosen))
         label = entries.index_text(",".join(str(index + 1) for index in chosen))
         return _follow(entries.entry(flat), name + label, rest)
 
-    return pick(choices)
+    return stacked(choices, entry)
 
 
 def _choice(word: str, size: int) -> int | range | None:
@@ -94,24 +106,32 @@ def _choice(word: str, size: int) -> int | range | None:
     return range(first - 1, last) if match[2] else first - 1
 
 
-def _stacked(count: int, entry: Callable[[int], Variable]) -> Variable:
-    """Only the entries that are read are opened, and each must have the shape of the first."""
-    first = entry(0)
+def stacked(choices: list[Any], entry: Callable[..., Variable]) -> Variable:
+    """`entry(*choices)`, with a new axis for each choice that is a range or a list.
 
-    def read(index: int, part: Slices) -> NDArray[Any]:
-        each = entry(index)
+    Only the entries that are read are opened, and each must have the shape of the first.
+    """
+    axis = next((i for i, each in enumerate(choices) if isinstance(each, range | list)), None)
+    if axis is None:
+        return entry(*choices)
+    before, span, after = choices[:axis], choices[axis], choices[axis + 1 :]
+    first = stacked([*before, span[0], *after], entry)
+
+    def read(choice: object, part: Slices) -> NDArray[Any]:
+        each = stacked([*before, choice, *after], entry)
         if each.shape != first.shape:
             raise InputError(
-                f"{first} and {each} differ in shape, so cannot be stacked; name one entry, or a "
-                "range of equal ones such as 1:2"
+                f"{first} and {each} differ in shape, so cannot be stacked; choose equal ones, or "
+                "build the matrix in Python and give it to aircran.from_channel"
             )
         return each.read(part)
 
     def fetch(part: Slices) -> NDArray[Any]:
-        return np.stack([read(index, part[1:]) for index in range(count)[part[0]]])
+        return np.stack([read(choice, part[1:]) for choice in span[part[0]]])
 
     kind: Kind = "complex" if first.kind == "complex" else "numeric"  # later ones may be complex
-    return Variable((count, *first.shape), kind, fetch, True, name=f"the stack from {first.name}")
+    shape = (len(span), *first.shape)
+    return Variable(shape, kind, fetch, True, name=f"the stack from {first.name}")
 
 
 def _described(node: Node) -> str:

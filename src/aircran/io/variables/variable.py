@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ...arrays import complex_from
 from ...errors import InputError
 from ..reading import MAX_FILE_BYTES
+from .parts import all_paired
 
 MAX_VALUES = 2**25  # 512 MB of complex numbers
 MAX_AXES = 32
@@ -88,6 +89,13 @@ def unread(what: str, kind: Kind = "other") -> Variable:
     return Variable((), kind, refuse, what=what)
 
 
+def of_type(
+    shape: tuple[int, ...], dtype: np.dtype[Any], fetch: Callable[[Slices], Any], sliceable: bool
+) -> Variable:
+    records = f"records of {', '.join(dtype.names):.80}" if dtype.names else ""
+    return Variable(shape, kind_of(dtype), fetch, sliceable, what=records)
+
+
 def kind_of(dtype: np.dtype[Any]) -> Kind:
     if dtype.kind == "c" or _part_names(dtype):
         return "complex"
@@ -103,8 +111,7 @@ def joined(values: NDArray[Any]) -> NDArray[Any]:
 
 
 def _part_names(dtype: np.dtype[Any]) -> tuple[str, str] | None:
-    names = {name.lower(): name for name in dtype.names or ()}
-    for real, imag in (("real", "imag"), ("r", "i"), ("re", "im"), ("i", "q")):
-        if names.keys() == {real, imag} and all(dtype[n].kind in "iuf" for n in names.values()):
-            return names[real], names[imag]
+    names = dtype.names or ()
+    if len(names) == 2 and all(dtype[name].kind in "iuf" for name in names):
+        return next(((names[real], names[imag]) for real, imag in all_paired(names)), None)
     return None

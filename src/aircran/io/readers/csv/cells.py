@@ -5,6 +5,8 @@ from contextlib import suppress
 
 _MISSING = {"", "na", "n/a", "#n/a", "<na>", "null", "none"}
 _PLAIN = re.compile(r"[-+]?[0-9][-+.0-9eE]*[ij]?|\([-+.0-9eE]+j\)")
+# 1+j2 and j2.5, but not I1, which is a name
+_UNIT_FIRST = re.compile(r"(?:(?<=[-+])|^(?=.*[.,*]))[ij] ?\*? ?([\d.,]+(?:e[-+]?\d+)?)(?=\)?$)")
 _LETTER = re.compile(r"[\[(\"'_ ]{0,3}([A-Za-z]|[^\x00-\x7f\d])")  # in any script or code page
 _DATE = re.compile(r"\d{1,4}([-/.])\d\d?\1\d{1,4}\b|\d\d?:\d\d|\d+ days? |\d\d?[ -][A-Z][a-z]{2}")
 _AXIS_NAME = re.compile(
@@ -30,6 +32,7 @@ def number(cell: str) -> complex | None:
     text = re.sub(r"\s*([+-])\s*", r"\1", cell.strip("\"' ").lower()).replace("+-", "-")
     if text in _MISSING:
         return complex("nan")
+    text = _UNIT_FIRST.sub(r"\1j", text)
     text = re.sub(r"\s*\*?((?<=\d)im|i|j)(\s*\))?$", r"j\2", text).replace(",", ".")
     if "_" in text or ("(" in text and "j" not in text):  # to a spreadsheet, (3.5) is negative
         return None
@@ -49,7 +52,8 @@ def is_word(cell: str) -> bool:
 
 
 def is_spelled_complex(cell: str) -> bool:
-    return cell.rstrip(") ").lower().endswith(("i", "j", "im"))
+    """Whether a number has the imaginary unit in it."""
+    return re.search(r"j|i(?!nf|ty)", cell, re.IGNORECASE) is not None
 
 
 def names_an_axis(cell: str) -> bool:

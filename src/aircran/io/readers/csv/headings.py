@@ -88,7 +88,9 @@ def _judge_heading(row: Row, below: list[Row], named: bool) -> Verdict:
         if words or not same_width:
             return Verdict.LABELS
         holes = all(is_missing(cell) or cell.startswith("#") for cell in row.cells)
-        return Verdict.DATA if holes else Verdict.DOUBT  # such as 2.4GHz, or dashes for units
+        if holes or not _has_numbers(last):  # if no row has numbers, the first gets the blame
+            return Verdict.DATA
+        return Verdict.DOUBT  # such as 2.4GHz, or dashes for units
     is_setting = not same_width or (not labelled and _filled(row) < _filled(last))
     if is_word(corner) and (is_setting or words > max(_filled(row) / 2, _words(last))):
         return Verdict.LABELS  # such as `carrier,2.4e9` or `Channel of run 7`

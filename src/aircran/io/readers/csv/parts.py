@@ -1,22 +1,12 @@
 """Real and imaginary parts in columns of their own, paired by name and never by position."""
 
 import re
-from collections import defaultdict, deque
 from itertools import accumulate
 
 from ....arrays import Complexes, complex_from
 from ....errors import InputError
+from ...variables.parts import all_paired
 
-_SPELLINGS = (
-    ("real", "imaginary"),
-    ("real", "imag"),
-    ("re", "im"),
-    ("in-phase", "quadrature"),
-    ("inphase", "quadrature"),
-    ("in_phase", "quadrature"),
-    ("i", "q"),
-    ("r", "i"),
-)
 _MAX_NAME = 200
 
 
@@ -43,10 +33,9 @@ def paired(values: Complexes, names: list[list[str]], what: str) -> Complexes | 
         keys = [name.lower() for name in _joined(names[start:])]
         if start and len({*keys}) < len(keys):
             break  # upper rows may be titles, but not if only they tell the columns apart
-        for real, imaginary in _SPELLINGS:
-            if pairs := _pairs(keys, real, imaginary):
-                first, second = map(list, zip(*pairs, strict=True))
-                return complex_from(values[:, first].real, values[:, second].real)
+        if pairs := all_paired(keys):
+            first, second = map(list, zip(*pairs, strict=True))
+            return complex_from(values[:, first].real, values[:, second].real)
     if _has_both(whole, _REAL, _IMAGINARY):
         raise InputError(
             f"its {what}s are named as real and imaginary parts, but not all of them pair up; give "
@@ -73,17 +62,3 @@ def _or_the_one_before(before: str, name: str) -> str:
 def _has_both(names: list[str], one: re.Pattern[str], other: re.Pattern[str]) -> bool:
     found = {(bool(one.search(name)), bool(other.search(name))) for name in names}
     return (False, True) in found and any(has_one for has_one, _ in found)
-
-
-def _pairs(names: list[str], real: str, imaginary: str) -> list[tuple[int, int]] | None:
-    """Columns whose names differ only in the two words. Equal names pair in their order."""
-    waiting: dict[str, deque[int]] = defaultdict(deque)
-    for place, name in enumerate(names):
-        waiting[name].append(place)
-    pairs = []
-    for place, name in enumerate(names):
-        for found in re.finditer(real, name):
-            if partners := waiting.get(name[: found.start()] + imaginary + name[found.end() :]):
-                pairs.append((place, partners.popleft()))
-                break
-    return pairs if sorted(i for pair in pairs for i in pair) == [*range(len(names))] else None

@@ -11,6 +11,12 @@ from .cells import number
 
 _COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|%|"?sep=)')  # #VALUE! is a cell, not one
 _PAIR = re.compile(r"\( ?([-+.\w]{1,40}) ?, ?([-+.\w]{1,40})(?<![ij]) ?\)")
+_BINARY = re.compile(r"[\x00-\x08\x10-\x19]")
+# The space in `1.5 -0.5j`, `1.5 -j0.5` or `1.5 0.5j`, between a real and an imaginary number.
+_BETWEEN_PARTS = re.compile(
+    r"(?<=[\d.n]) (?=[-+]|\d*\.|nan)\+?(?=-?(([\d.,]+(e[-+]?\d+)?|nan)[ij]\b|[ij]\*?[\d.]))",
+    re.IGNORECASE,
+)
 _LOOKALIKES = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " "})
 _SAMPLED_LINES = 9
 
@@ -22,8 +28,11 @@ class Row(NamedTuple):
 
 def split_rows(text: str) -> tuple[list[Row], list[Row]]:
     """The rows, and apart from them the comments, since NumPy writes its header as one."""
-    if "\0" in text:
-        raise InputError("is neither text nor a .mat, .npy, .npz, HDF5 or NetCDF file; convert it")
+    if _BINARY.search(text):
+        raise InputError(
+            "is a binary file of an unknown kind; load it in Python, and give the matrix to "
+            "aircran.from_channel"
+        )
     text = re.sub(r"(?<=\S)  +", " ", text.translate(_LOOKALIKES).rstrip("\x1a"))
     if sum(map(text.count, ",;|\t\n ")) > 2 * MAX_VALUES:
         raise InputError(f"holds more than the limit of {MAX_VALUES:,} values; save a part of it")
@@ -35,6 +44,7 @@ def split_rows(text: str) -> tuple[list[Row], list[Row]]:
             comments[place] = line.lstrip("#% \t")
         else:
             lines[place] = line
+    lines = _with_parts_joined(lines)
     numeric = [line for line in lines.values() if re.search(r"\d", line)]
     if not numeric:
         raise InputError("holds no numbers; write a row per antenna and a column per device")
@@ -61,6 +71,17 @@ def split_cells(line: str, delimiter: str) -> list[str]:
     except csv.Error as error:
         raise InputError(f"is not CSV: {error}") from None
     return [cell.strip() for cell in cells]
+
+
+def _with_parts_joined(lines: dict[int, str]) -> dict[int, str]:
+    """`1 -2j` is one number, unless rows come out more even if it is two, as in a DFT matrix."""
+
+    def alike(texts: dict[int, str]) -> int:
+        widths = Counter(len(split_cells(text, " ")) for text in texts.values() if text.strip())
+        return max(widths.values())
+
+    joined = {place: _BETWEEN_PARTS.sub("+", line) for place, line in lines.items()}
+    return lines if joined == lines or alike(joined) < alike(lines) else joined
 
 
 def _as_complex(pair: re.Match[str]) -> str:
