@@ -115,12 +115,14 @@ def barely_indefinite(rng, size):
 @pytest.mark.parametrize("size", [2, 4, 8])
 def test_no_matrix_passes_for_definite_by_rounding(size):
     rng, fooled, bits = np.random.default_rng(size), 0, np.zeros((size, 1), int)
-    silent = Choices(np.zeros((size, 1, 1)), bits, bits)
 
     def verdicts(matrix):
-        matrix = matrix.astype(complex)
-        fits = under_every_allocation(-matrix[None], silent, bits[0], Work(1))
-        return {fits, surely_definite(matrix, np.zeros(size))}
+        def fits(noise):
+            block, choices = np.diag(noise) - matrix + 0j, Choices(noise[:, None, None], bits, bits)
+            return under_every_allocation(block[None], choices, bits[0], Work(1))
+
+        zeros = np.zeros(size)
+        return {fits(zeros), fits(matrix.diagonal()), surely_definite(matrix + 0j, zeros)}
 
     for _ in range(40):
         matrix = barely_indefinite(rng, size)
@@ -139,7 +141,7 @@ def test_multipliers_at_the_boundary_lose_only_a_margin_of_their_size(shape, snr
     rng = np.random.default_rng(0)
     g = 10 ** (snr_db / 20) * (rng.standard_normal(shape) + 1j * rng.standard_normal(shape))
     instance = unit_instance(g, [shape[0]], [shape[0]])
-    for excess in (-1e-12, -1e-16, 0, 2e-16, 1e-15, 1e-3):
+    for excess in (-1e-12, -1e-16, 0, 2e-16, 1e-15, 1e-13, 1e-3):
         lam = [(1 + excess) / np.linalg.norm(g, 2) ** 2] * shape[1]
         precise = precise_bound(instance, plain := {"kind": "sdr", "multipliers": lam})
         assert precise * (1 - 2e-13) < verdict_on(instance, plain).certified <= precise

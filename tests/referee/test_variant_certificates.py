@@ -175,10 +175,23 @@ def test_a_chain_of_floors_and_splits_agrees_with_its_precise_value(seed):
     assert precise * (1 - 1e-11) < certified <= precise <= mse
 
 
+def test_a_floor_counts_the_power_of_the_channel_error():
+    instance = replace(unit_instance([[3.0]], [1], [2]), channel_error=1.0)
+    mse, noise = fitted(instance, np.array([2]))[1], {"blocks": [{"rrh": 0}]}
+    stage = noise | {"floors": [{"antennas": [0], "prices": [0.05], "multipliers": [1.0]}]}
+    leaf = noise | {"multipliers": [1.0]}
+    chain = chain_of(stage, leaf, target=mse)
+    certified, precise = verdict_on(instance, chain).certified, precise_bound(instance, chain)
+    assert 1.2 * verdict_on(instance, chain_of(leaf)).certified < certified <= precise < mse
+    assert certified > precise * (1 - 1e-12)
+
+
 def test_an_rrh_with_no_bits_hears_nothing():
     instance = replace(unit_instance([[3], [4]], [2], [2]), min_bits=0, fronthaul_bps=[0])
     chain = chain_of({"blocks": [{"rrh": 0}], "multipliers": [1e9]})
     tree = tree_of(instance, multipliers=np.array([[3e7, 0, 0, 0]]), rho_off=RHO_OFF)
+    narrow = tree | {"weights": [8.0]}  # under 16 |m|^2 rho_off, where |m|^2 rho_off is up to 1
+    assert verdict_on(instance, narrow).certified == pytest.approx(8 / 16)
     for certificate in (chain, tree):
         assert 1 - 1e-6 < verdict_on(instance, certificate).certified <= 1
         for rho_off in (None, 0.7, math.inf, math.nan, "1"):
