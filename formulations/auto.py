@@ -1,12 +1,13 @@
 """The default method: the best design and the best certified bound that the time allows."""
 
 import math
+from dataclasses import replace
 
 from aircran import Answer, Instance, Limits, TracePoint
 
 from .bounds.chain.prover import warm_up_chain
 from .bounds.plan import Bounding, is_large
-from .bounds.tree.warming import compile_solver
+from .bounds.tree.prover import compile_solver
 from .builtin import builtin
 from .kernels.problem import scale, to_design
 from .running.clock import Clock
@@ -25,7 +26,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     search = start_search(
         problem, limits.seed, clock.share(START_SHARE), FEW_STEPS if large else None
     )
-    bounding = Bounding(search, limits, clock)
+    bounding = Bounding(search, limits, clock, lambda: to_design(instance, search.best))
     if large:
         _search_until(math.inf, bounding, clock.share(LARGE_SEARCH_SHARE))
         _search_until(LEAST_PER_ANTENNA * instance.antenna_count, bounding, clock)
@@ -33,15 +34,8 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
         _search_until(search.settled_after, bounding, clock.share(SEARCH_SHARE))
     bounding.prove(clock, TREE_WORK)
     _search_until(math.inf, bounding, clock)
-    return Answer(
-        to_design(instance, search.best),
-        bounding.bound,
-        bounding.certificate(),
-        iterations=search.iterations,
-        nodes=bounding.nodes or None,
-        stop=bounding.stop(clock),
-        trace=_merged(search.trace, bounding.trace),
-    )
+    trace = _merged(search.trace, bounding.trace)
+    return replace(bounding.answer(), iterations=search.iterations, trace=trace)
 
 
 def _search_until(iterations: float, bounding: Bounding, clock: Clock) -> None:
@@ -52,8 +46,8 @@ def _search_until(iterations: float, bounding: Bounding, clock: Clock) -> None:
     while search.iterations < end and not (
         bounding.finished or search.exhausted or clock.expired()
     ):
-        walk_on(search, min(end - search.iterations, at_once), limits, clock, bounding.show)
-        bounding.show()
+        walk_on(search, min(end - search.iterations, at_once), limits, clock, bounding.report)
+        bounding.report()
 
 
 def _merged(designs: list[TracePoint], bounds: list[TracePoint]) -> list[TracePoint]:

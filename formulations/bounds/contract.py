@@ -30,9 +30,10 @@ class Task:
     threads: int = 1
     earlier_work: float = 0.0  # of this prover's earlier tasks, to tell its speed by
     earlier_seconds: float = 0.0
+    so_far: Callable[[], "Proof"] | None = None  # set by a prover that has one before it ends
     on_progress: Callable[[float], None] = lambda bound: None
-    # Takes a node's receiver, its bits and the alarm, and makes a design of them.
-    offer: Callable[[Complexes, Ints, Ints], None] = lambda m, bits, alarm: None
+    # Takes a node's receiver, its bits if it knows them, and the alarm, and makes a design of them.
+    offer: Callable[[Complexes, Ints | None, Ints], None] = lambda m, bits, alarm: None
     work: float = field(default=0.0, init=False)
     nodes: int = field(default=0, init=False)
 
@@ -78,3 +79,8 @@ class Prover(Protocol):
     pace: Pace
 
     def prove(self, task: Task) -> Proof: ...
+
+
+def off_antennas(problem: Problem) -> Certificate:
+    """The key with which a certificate says what rho it gave an antenna that is off."""
+    return {} if problem.min_bits else {"rho_off": float(problem.rho[0])}

@@ -1,6 +1,7 @@
 """The `sdr` method."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from aircran import Answer, Instance, Limits
@@ -11,7 +12,7 @@ from ..running.clock import Clock
 from ..search.method import quick_search
 from .chain.prover import warm_up_chain
 from .plan import Bounding, is_large
-from .tree.warming import compile_solver
+from .tree.prover import compile_solver
 
 # The tree's work that counts as one iteration: so much for each entry of the channel, at most.
 WORK_PER_ENTRY, MOST_WORK = 14.0, 5000.0
@@ -31,14 +32,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
         settling = math.ceil(min(search.settled_after, affordable))
         clock.share(SETTLING_SHARE).watch(partial(search.run, settling))
     iterations = bounding.prove(clock, work)
-    return Answer(
-        lower_bound=bounding.bound,
-        certificate=bounding.certificate(),
-        iterations=iterations,
-        nodes=bounding.nodes or None,
-        stop=bounding.stop(clock),
-        trace=bounding.trace,
-    )
+    return replace(bounding.answer(), iterations=iterations)
 
 
 SDR = builtin(

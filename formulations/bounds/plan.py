@@ -1,8 +1,9 @@
 """Which provers suit a problem, and in which order they run."""
 
 import math
+from collections.abc import Callable
 
-from aircran import Limits
+from aircran import Design, Limits
 
 from ..kernels.problem import Problem
 from ..running.clock import Clock
@@ -24,10 +25,16 @@ def is_large(problem: Problem) -> bool:
 class Bounding(Driver):
     """A driver that begins with the plain bound, and chooses its provers."""
 
-    def __init__(self, search: Search, limits: Limits, clock: Clock) -> None:
-        super().__init__(search, limits)
+    def __init__(
+        self,
+        search: Search,
+        limits: Limits,
+        clock: Clock,
+        design: Callable[[], Design | None] = lambda: None,
+    ) -> None:
+        super().__init__(search, limits, clock, design)
         self.plain = plain_multipliers(search.problem, clock.share(PLAIN_SHARE))
-        self.keep(plain_proof(search.problem, self.plain), clock)
+        self.keep(plain_proof(search.problem, self.plain))
 
     def prove(self, clock: Clock, tree_work: float) -> int:
         """Returns the iterations made. One is a stage of the chain, or so much work of the tree."""

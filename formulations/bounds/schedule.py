@@ -41,9 +41,13 @@ class Schedule:
         """Whether the next task is the one that aims straight at the goal."""
         return self._pace.direct_work > 0 and not self._trials
 
-    def record(self, trial: Trial, proved: bool) -> None:
-        self._trials.append(trial := trial._replace(work=max(trial.work, 1.0)))
-        self._best, self.misses = (trial, 0) if proved else (self._best, self.misses + 1)
+    def proved(self, trial: Trial) -> None:
+        self._best, self.misses = trial._replace(work=max(trial.work, 1.0)), 0
+        self._trials.append(self._best)
+
+    def missed(self, trial: Trial) -> None:
+        self._trials.append(trial._replace(work=max(trial.work, 1.0)))
+        self.misses += 1
 
     def next(self, reached: float, left: float) -> Trial | None:
         """From the gap so far and the work that is left. None if that buys no higher bound."""

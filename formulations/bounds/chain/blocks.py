@@ -10,18 +10,17 @@ from scipy.linalg import solve_triangular
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ...kernels.problem import MAX_BITS, RHO, Problem
+from ...kernels.problem import MAX_BITS, Problem
 from ...running.clock import Clock
 from ..plain.multipliers import filled, whiten
+from ..plain.objective import objective_of
+from . import settings
 from .digits import rounded
 from .enumeration import choices
 from .newton import hermitian
 from .path import Iterate, Path
 from .pool import Pool
 from .splits import Split, best_split
-
-DIGITS = 6  # significant ones, of a block in a certificate
-MARGIN = 1e-4  # left between R and D, for the digits that are dropped
 
 
 class Box(NamedTuple):
@@ -40,18 +39,10 @@ class Block(NamedTuple):
 
     matrix: Complexes
     flat: Floats | None = None  # Re + Im, as the certificate has it
-    top: int = 0  # of its classes of bits
+    cap: int = 0  # bits from which all count alike
     visited: int = 0  # partial allocations, in verifying it
     pool: NDArray[np.int8] | None = None  # the allocations that bind it
     split: Split | None = None  # the best for this RRH
-
-
-class Effort(NamedTuple):
-    """Distances are from the best bound, relatively."""
-
-    distance: float  # at which the start is taken to be
-    accuracy: float
-    steps: int
 
 
 def rrh_rows(problem: Problem) -> list[slice]:
@@ -75,7 +66,7 @@ def fit_blocks(
     blocks: list[Block],
     lam: Floats,
     rrhs: Iterable[int],
-    effort: Effort,
+    accuracy: settings.Accuracy,
     clock: Clock,
 ) -> tuple[list[Block], Floats] | None:
     """Fit the blocks of these RRHs anew. Also gives multipliers near the best for them.
@@ -85,42 +76,49 @@ def fit_blocks(
     blocks, rows, pools = blocks.copy(), rrh_rows(problem), dict[int, Pool]()
     for rrh in rrhs:
         own, budget = box.of(rows[rrh]), int(problem.budget[rrh])
-        if among := choices(*own, budget):
+        if among := choices(problem, *own, budget):
             pools[rrh] = Pool(among, blocks[rrh].pool)
         else:
-            blocks[rrh] = _diagonal(own, budget)
+            blocks[rrh] = _diagonal(problem, own, budget)
     if not pools:
         return blocks, lam
 
-    inside = 1.0 - min(effort.distance, 0.2)
+    inside = 1.0 - min(accuracy.distance, settings.MOST_RETREAT)
     fixed = whitened(problem, blocks, (rrh for rrh in range(len(rows)) if rrh not in pools))
     lam = inside**2 * filled(np.vstack((fixed, whitened(problem, blocks, pools))), lam)
     g = np.vstack([fixed, *(problem.g.T[rows[rrh]] for rrh in pools)])
-    path = Path(g, [*pools.values()], Iterate(lam, [inside * blocks[rrh].matrix for rrh in pools]))
-    path.follow(*effort, clock.share(0.8))
+    path = Path(
+        objective_of(problem),
+        g,
+        [*pools.values()],
+        Iterate(lam, [inside * blocks[rrh].matrix for rrh in pools]),
+    )
+    path.follow(*accuracy, clock.share(settings.FIT_SHARE))
     for (rrh, pool), matrix in zip(pools.items(), path.point.blocks, strict=True):
         if clock.expired():
             return None
         split = best_split(pool, path.mu, rows[rrh].start)
         matrix, visited = pool.fitted(matrix)
-        flat = rounded((matrix.real + matrix.imag) / (1.0 + MARGIN), DIGITS)
-        top, bits = len(pool.choices.noise) - 1, pool.bits.astype(np.int8)
-        blocks[rrh] = Block(hermitian(flat), flat, top, visited, bits, split)
+        flat = rounded(
+            (matrix.real + matrix.imag) / (1.0 + settings.BLOCK_MARGIN), settings.BLOCK_DIGITS
+        )
+        cap, bits = len(pool.choices.noise) - 1, pool.bits.astype(np.int8)
+        blocks[rrh] = Block(hermitian(flat), flat, cap, visited, bits, split)
         if not _well_inside(blocks[rrh].matrix):
-            blocks[rrh] = _diagonal(box.of(rows[rrh]), problem.budget[rrh])
+            blocks[rrh] = _diagonal(problem, box.of(rows[rrh]), problem.budget[rrh])
     return blocks, path.point.lam
 
 
-def _diagonal(box: Box, budget: int) -> Block:
+def _diagonal(problem: Problem, box: Box, budget: int) -> Block:
     """For one RRH: every antenna with all the bits that it can have."""
     bits = np.minimum(box.most, box.fewest + budget - box.fewest.sum())
-    noise = 1.0 + np.where(bits < MAX_BITS, RHO[bits], 0.0) * box.floors
+    noise = 1.0 + np.where(bits < MAX_BITS, problem.rho[bits], 0.0) * box.floors
     return Block(np.diag(noise).astype(np.complex128))
 
 
 def _well_inside(matrix: Complexes) -> bool:
     """Whether it is so far from singular that the checker's margins cost nothing."""
-    if not (np.isfinite(matrix).all() and matrix.diagonal().real.min() > 1e-9):
+    if not (np.isfinite(matrix).all() and matrix.diagonal().real.min() > settings.WELL_INSIDE):
         return False
     scale = matrix.diagonal().real ** -0.5
-    return bool(np.linalg.eigvalsh(matrix * np.outer(scale, scale))[0] > 1e-9)
+    return bool(np.linalg.eigvalsh(matrix * np.outer(scale, scale))[0] > settings.WELL_INSIDE)

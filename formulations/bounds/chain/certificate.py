@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.problem import Problem
+from ..contract import off_antennas
 from .blocks import Block
 from .stages import Stage
 
@@ -18,7 +20,7 @@ def proved_bound(root: Stage) -> float:
     return bounds[root]
 
 
-def write_certificate(root: Stage, target: float, bound: float) -> dict[str, Any]:
+def write_certificate(problem: Problem, root: Stage, target: float, bound: float) -> dict[str, Any]:
     """Any stage that reaches the bound is a leaf."""
     stages, waiting, allocations = list[dict[str, Any]](), [root], 0
     while waiting:
@@ -29,16 +31,17 @@ def write_certificate(root: Stage, target: float, bound: float) -> dict[str, Any
         if stage.value >= bound:
             stages[-1]["multipliers"] = stage.lam.tolist()
             continue
-        for antennas, prices, _, lam in stage.deductions:
-            lists = {"antennas": antennas, "prices": prices, "multipliers": lam}
+        for antennas, pi, _, lam in stage.deductions:
+            lists = {"antennas": antennas, "prices": pi, "multipliers": lam}
             stages[-1]["floors"].append({key: each.tolist() for key, each in lists.items()})
         if stage.split:
             stages[-1]["split"] = [stage.split.antenna, stage.split.bits]
         waiting += stage.children[::-1]
-    return {"kind": "sdr-branched", "target": target, "allocations": allocations, "stages": stages}
+    head = {"kind": "sdr-branched", "target": target, "allocations": allocations}
+    return head | off_antennas(problem) | {"stages": stages}
 
 
 def _block(rrh: int, block: Block) -> dict[str, Any]:
     if block.flat is None:
         return {"rrh": rrh}
-    return {"rrh": rrh, "top": block.top, "matrix": block.flat.tolist()}
+    return {"rrh": rrh, "top": block.cap, "matrix": block.flat.tolist()}

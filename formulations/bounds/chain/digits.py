@@ -4,8 +4,6 @@ import numpy as np
 
 from aircran.arrays import Floats
 
-SLACK = 1e-6  # relative, taken off every deduction, so that the checker's own is never weaker
-
 
 def rounded(values: Floats, digits: int) -> Floats:
     short = [float(f"{value:.{digits}g}") for value in values.ravel().tolist()]

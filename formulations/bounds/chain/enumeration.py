@@ -7,42 +7,47 @@ import numpy as np
 from aircran.arrays import Complexes, Floats, Ints
 
 from ...compiled import kernel, lean_kernel
-from ...kernels.problem import RHO
+from ...kernels.problem import MAX_BITS, Problem
+from . import settings
 
-MAX_BLOCK = 12  # antennas
-MAX_ALLOCATIONS = 5_000_000  # that a checker may have to go through for one block
-NEGLIGIBLE = 5e-3  # quantisation noise over thermal noise that the top class may ignore
-CLEARANCE = 2e-3  # left under the noise of an allocation that cuts a block back
+UNSET = -1  # the bits of an antenna that the enumeration has not reached
 
 
 class Choices(NamedTuple):
-    """Bits from the top on count as the top, and as free of quantisation noise."""
+    """Bits from the cap on count as the cap, and as free of quantisation noise."""
 
-    noise: Floats  # D, by bits up to the top, and by antenna
+    noise: Floats  # D, by bits up to the cap, and by antenna
     fewest: Ints
     most: Ints
     budget: int  # which every allocation spends
 
 
-def choices(floors: Floats, fewest: Ints, most: Ints, budget: int) -> Choices | None:
+def choices(
+    problem: Problem, floors: Floats, fewest: Ints, most: Ints, budget: int
+) -> Choices | None:
     """None if a block would gain nothing over the diagonal of the most bits."""
-    size = len(floors)
-    if size > MAX_BLOCK:
+    size, least = len(floors), problem.min_bits
+    spare = budget - least * size
+    if size > settings.MAX_BLOCK:
         return None
-    top = min(int(np.searchsorted(-RHO, -NEGLIGIBLE / floors.max())), budget - size + 2)
-    while top > 2 and _count(size, budget, top) > MAX_ALLOCATIONS:
-        top -= 1
-    fewest, most = np.minimum(fewest, top), np.minimum(most, top)
-    if not fewest.sum() < budget < np.minimum(most, top - 1).sum():
+    cap = min(
+        int(np.searchsorted(-problem.rho, -settings.NEGLIGIBLE / floors.max())),
+        least + spare + 1,
+        MAX_BITS,
+    )
+    while cap > 2 and _count(size, spare, cap - least + 1) > settings.MAX_ALLOCATIONS:
+        cap -= 1
+    fewest, most = np.minimum(fewest, cap), np.minimum(most, cap)
+    if not fewest.sum() < budget < np.minimum(most, cap - 1).sum():
         return None
-    return Choices(1.0 + np.append(RHO[:top], 0.0)[:, None] * floors, fewest, most, budget)
+    return Choices(1.0 + np.append(problem.rho[:cap], 0.0)[:, None] * floors, fewest, most, budget)
 
 
-def _count(antennas: int, budget: int, top: int) -> float:
+def _count(antennas: int, spare: int, classes: int) -> float:
     ways = np.ones(1)
     for _ in range(antennas):
-        ways = np.convolve(ways, np.ones(top))
-    return float(ways[budget - antennas]) if budget - antennas < len(ways) else 0.0
+        ways = np.convolve(ways, np.ones(classes))
+    return float(ways[spare]) if spare < len(ways) else 0.0
 
 
 def lowered(block: Complexes, among: Choices) -> tuple[Complexes, Ints, int]:
@@ -54,13 +59,13 @@ def lowered(block: Complexes, among: Choices) -> tuple[Complexes, Ints, int]:
     order = np.argsort(-np.abs(block).sum(axis=0))  # so that the rest pass early
     noise, fewest, most, budget = among
     among = Choices(noise.take(order, axis=1), fewest[order], most[order], budget)
-    block, bits, found = block.take(order, 0).take(order, 1), np.zeros_like(order), []
+    block, bits, found = block.take(order, 0).take(order, 1), np.full_like(order, UNSET), []
     visited = np.zeros(1, np.int64)
     while _next_violated(block, among, bits, visited):
         root = np.sqrt(among.noise[bits, np.arange(len(bits))])
         ratios, directions = np.linalg.eigh(block / np.outer(root, root))
         directions *= root[:, None]
-        block = (directions * np.minimum(ratios, 1.0 - CLEARANCE)) @ directions.conj().T
+        block = (directions * np.minimum(ratios, 1.0 - settings.CLEARANCE)) @ directions.conj().T
         found.append(bits.copy())
     back = np.argsort(order)
     cuts = np.array(found, np.int64).reshape(-1, len(back))[:, back]
@@ -69,7 +74,7 @@ def lowered(block: Complexes, among: Choices) -> tuple[Complexes, Ints, int]:
 
 @kernel
 def _next_violated(block: Complexes, among: Choices, bits: Ints, visited: Ints) -> bool:
-    """Advance `bits` to the next allocation with R not under D, if any. Zeros start the search.
+    """Advance `bits` to the next allocation with R not under D, if there is one.
 
     Allocations that begin alike share the first steps of their Cholesky factorisation.
     """
@@ -78,7 +83,7 @@ def _next_violated(block: Complexes, among: Choices, bits: Ints, visited: Ints) 
     left = np.empty(size + 1, np.int64)
     fewest_after, most_after = np.empty(size, np.int64), np.empty(size, np.int64)
     for i in range(size - 1, -1, -1):
-        bits[i] = max(bits[i] - 1, 0)  # so that it comes to the last one again
+        bits[i] = max(bits[i] - 1, UNSET)  # so that it comes to the last one again
         fewest_after[i] = fewest_after[i + 1] + fewest[i + 1] if i < size - 1 else 0
         most_after[i] = most_after[i + 1] + most[i + 1] if i < size - 1 else 0
         for j in range(size):
@@ -87,7 +92,7 @@ def _next_violated(block: Complexes, among: Choices, bits: Ints, visited: Ints) 
     while depth >= 0:
         bits[depth] = max(bits[depth] + 1, fewest[depth], left[depth] - most_after[depth])
         if bits[depth] > min(most[depth], left[depth] - fewest_after[depth]):
-            bits[depth], depth = 0, depth - 1
+            bits[depth], depth = UNSET, depth - 1
             continue
         left[depth + 1], visited[0] = left[depth] - bits[depth], visited[0] + 1
         if _eliminate(rest, depth, noise[bits[depth], depth]):
@@ -97,7 +102,7 @@ def _next_violated(block: Complexes, among: Choices, bits: Ints, visited: Ints) 
                 n += 1
             if n == size:
                 for n in range(depth + 1, size):
-                    bits[n] = 0
+                    bits[n] = UNSET
                 continue
             if depth < size - 2:
                 depth += 1

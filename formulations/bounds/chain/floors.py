@@ -1,8 +1,8 @@
 """Floors on received power: how loud an antenna must be in any design with MSE <= target.
 
-For a price p on the power received at antenna n,  MSE + p (S_n - 1) >= sum_k psi_k,  and so
-S_n >= 1 + (sum_k psi_k - target) / p. Any feasible multipliers will do, so those that suit the
-mean gains of several antennas give a floor for each of them.
+For a multiplier pi on the power received at antenna n,  MSE + pi (S_n - 1) >= sum_k psi_k,  and so
+S_n >= 1 + (sum_k psi_k - target) / pi. Any feasible lambda will do, so one that suits the mean
+gains of several antennas gives a floor for each of them.
 """
 
 from typing import NamedTuple
@@ -11,57 +11,58 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
+from ...kernels.problem import Problem
 from ...running.clock import Clock
 from ..plain.multipliers import centre, filled, inner_point
-from ..plain.value import device_values, worth
-from .digits import SLACK, rounded_down
+from ..plain.objective import Objective, objective_of
+from . import settings
+from .digits import rounded_down
 
-SHRINK = 0.2  # of mu, between centrings
-ACCURACY = 0.1  # of what is missing to the target
-PRICES = np.geomspace(1e-6, 10.0, 57)  # that are tried, over the target
-DIGITS = 4  # significant ones, of the numbers in a certificate
+_GRID = np.geomspace(*settings.PI_GRID)
 
 
 class Deduction(NamedTuple):
-    """Floors for some antennas, from one set of multipliers."""
+    """Floors for some antennas, from one lambda."""
 
     antennas: Ints
-    prices: Floats
+    pi: Floats
     totals: Floats  # sum_k psi_k
     lam: Floats
 
     def floors(self, target: float) -> Floats:
-        return 1.0 + np.maximum(self.totals - target, 0.0) / self.prices
+        return 1.0 + np.maximum(self.totals - target, 0.0) / self.pi
 
 
 def deduce_floors(
-    columns: Complexes, gamma: Floats, antennas: Ints, bound: float, target: float, clock: Clock
+    problem: Problem, columns: Complexes, antennas: Ints, bound: float, target: float, clock: Clock
 ) -> Deduction:
-    """Follow the central path for the antennas' mean gains, and adapt the price along it."""
-    gains = gamma[:, antennas].T
-    mean, lam, size = gains.mean(axis=0), inner_point(columns), len(gamma)
-    price = (
-        10.0
-        * max(target - bound, 1e-4 * target)
-        / (1.0 + np.minimum(mean, np.quantile(mean, 0.9)).sum())
+    """Follow the central path for the antennas' mean gains, and adapt pi along it."""
+    gains, objective = problem.power[:, antennas].T, objective_of(problem)
+    mean, lam, grid = gains.mean(axis=0), inner_point(columns), _GRID * target
+    missing = max(target - bound, settings.LEAST_MISSING * target)
+    pi = (
+        settings.FIRST_PI
+        * missing
+        / (1.0 + np.minimum(mean, np.quantile(mean, settings.LOUD)).sum())
     )
-    distance, least = target, ACCURACY * max(target - bound, 1e-4 * target)
+    distance, least = target, settings.FLOOR_ACCURACY * missing
     while not clock.expired():
-        lam = centre(columns, lam, price * mean, distance / size, clock)
+        lam = centre(columns, lam, objective._replace(cost=pi * mean), distance / len(lam), clock)
         if distance <= least:
             break
         # A central point lies under the best, so a lower target stands in for the true one.
-        price = _best_prices(lam, mean[None], target - 0.5 * distance, target)[0]
-        distance = max(SHRINK * distance, least)
-    lam = rounded_down(filled(columns, lam), DIGITS)
-    prices = rounded_down(_best_prices(lam, gains, target, target), DIGITS)
-    totals = np.array([worth(lam, each) for each in prices[:, None] * gains])
-    return Deduction(antennas, prices, totals * (1.0 - SLACK), lam)
+        pi = _best_pi(objective, lam, mean, grid, target - 0.5 * distance)
+        distance = max(settings.FLOOR_SHRINK * distance, least)
+    lam = rounded_down(filled(columns, lam), settings.FLOOR_DIGITS)
+    each = np.array([_best_pi(objective, lam, row, grid, target) for row in gains])
+    each = rounded_down(each, settings.FLOOR_DIGITS)
+    totals = objective._replace(cost=each[:, None] * gains).terms(lam).sum(axis=1)
+    return Deduction(antennas, each, totals * (1.0 - settings.SLACK), lam)
 
 
-def _best_prices(lam: Floats, gains: Floats, target: float, unit: float) -> Floats:
-    """For each row of gains, the price that gives the highest floor."""
-    prices = PRICES * unit
-    totals = np.array([device_values(lam, np.outer(prices, row))[0].sum(axis=1) for row in gains])
-    best: Floats = prices[((totals - target) / prices).argmax(axis=1)]
-    return best
+def _best_pi(
+    objective: Objective, lam: Floats, gains: Floats, grid: Floats, target: float
+) -> float:
+    """The one that gives the highest floor."""
+    totals = objective._replace(cost=np.outer(grid, gains)).terms(lam).sum(axis=1)
+    return float(grid[((totals - target) / grid).argmax()])

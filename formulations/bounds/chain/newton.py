@@ -18,9 +18,9 @@ from aircran.arrays import Complexes, Floats
 
 from ...running.clock import Clock
 from ..plain.barrier import multiplier_terms
-from .pool import WEIGHT, Pool
-
-TOLERANCE, MAX_ITERATIONS = 0.2, 15  # of the conjugate gradients
+from ..plain.objective import Objective
+from . import settings
+from .pool import Pool
 
 
 class Step(NamedTuple):
@@ -40,6 +40,7 @@ class _Part(NamedTuple):
 
 
 def newton_step(
+    objective: Objective,
     lam: Floats,
     columns: Complexes,
     factor: Complexes,
@@ -49,7 +50,7 @@ def newton_step(
 ) -> Step:
     """`factor` is that of the slack, whose last rows are those of the pools' blocks."""
     solved = blas.ztrsm(1.0, factor, columns, lower=True)
-    lam_gradient, lam_hessian = multiplier_terms(lam, np.zeros(len(lam)), solved, mu)
+    lam_gradient, lam_hessian = multiplier_terms(lam, objective, solved, mu)
     root = cholesky(lam_hessian, lower=True, check_finite=False)
     lam_gradient = solve_triangular(root, lam_gradient, lower=True, check_finite=False)
 
@@ -66,8 +67,8 @@ def newton_step(
     for pool, own, entries in zip(pools, rows, slices([p.size**2 for p in pools]), strict=True):
         corner, coupling = _flat(inverse[own, own]), inverse[own].copy()
         coupling[:, own] = 0.0
-        gradient[entries] = (corner - WEIGHT * pool.inverses.sum(axis=2)).ravel()
-        hessian = _log_det_hessian(np.dstack((corner, WEIGHT**0.5 * pool.inverses)))
+        gradient[entries] = (corner - settings.POOL_WEIGHT * pool.inverses.sum(axis=2)).ravel()
+        hessian = _log_det_hessian(np.dstack((corner, settings.POOL_WEIGHT**0.5 * pool.inverses)))
         reduced = cholesky(hessian - cross[entries] @ cross[entries].T, check_finite=False)
         parts.append(_Part(own, entries, hessian, reduced, coupling))
 
@@ -101,7 +102,9 @@ def _solve(parts: list[_Part], cross: Floats, right: Floats, clock: Clock) -> Fl
 
     shape = (len(right),) * 2
     hessian, own = (LinearOperator(shape, f, dtype=float) for f in (times_hessian, precondition))
-    step: Floats = cg(hessian, right, rtol=TOLERANCE, maxiter=MAX_ITERATIONS, M=own)[0]
+    step: Floats = cg(hessian, right, rtol=settings.CG_TOLERANCE, maxiter=settings.CG_STEPS, M=own)[
+        0
+    ]
     return step
 
 

@@ -10,13 +10,10 @@ from aircran.arrays import Complexes, Floats
 
 from ...running.clock import Clock
 from ..plain.barrier import merit, slack_factor, step_length
-from ..plain.value import worth
+from ..plain.objective import Objective
+from . import settings
 from .newton import newton_step, slices
 from .pool import Pool
-
-SEARCH_EVERY = 3  # steps, for allocations to enter the pools
-SHRINK = 0.4  # of mu
-CENTRED = 2.0  # the Newton decrement, for each device, under which mu may shrink
 
 
 class Iterate(NamedTuple):
@@ -30,33 +27,34 @@ class Path:
     `g` has whitened rows for the fixed blocks, and then the rows of the pools' blocks.
     """
 
-    def __init__(self, g: Complexes, pools: Sequence[Pool], start: Iterate) -> None:
+    def __init__(
+        self, objective: Objective, g: Complexes, pools: Sequence[Pool], start: Iterate
+    ) -> None:
         self.point, self._g, self._pools = start, np.asfortranarray(g), pools
         sizes = [pool.size for pool in pools]
         self._rows = slices([len(g) - sum(sizes), *sizes])[1:]
-        self._no_price = np.zeros(len(start.lam))
-        self.mu = 0.0
-        self._retreat(0.01)
+        self._objective, self.mu = objective, 0.0
+        self._retreat(settings.FIRST_ROOM)
 
     def follow(self, distance: float, accuracy: float, steps: int, clock: Clock) -> None:
         """From about `distance` under the maximum, relatively, until within about `accuracy`."""
-        size = len(self._no_price)
+        size = len(self.point.lam)
         for step in range(steps):
-            self.mu = mu = distance * worth(self.point.lam, self._no_price) / size
+            self.mu = mu = distance * self._objective.value(self.point.lam) / size
             try:
                 decrement = self._step(mu, clock)
             except (LinAlgError, TimeoutError):
                 return
             for pool, block in zip(self._pools, self.point.blocks, strict=True):
                 pool.move_to(block)
-            if decrement < CENTRED * size and distance <= accuracy:
+            if decrement < settings.CENTRED * size and distance <= accuracy:
                 return
-            if step % SEARCH_EVERY == 0 and step + 2 < steps:
+            if step % settings.SEARCH_EVERY == 0 and step + 2 < steps:
                 for pool in self._pools:
                     pool.search()
-                self._retreat(0.3 * distance)
-            if decrement < CENTRED * size:
-                distance = max(SHRINK * distance, accuracy)
+                self._retreat(settings.ROOM * distance)
+            if decrement < settings.CENTRED * size:
+                distance = max(settings.SHRINK * distance, accuracy)
 
     def _retreat(self, margin: float) -> None:
         """Shrink the point until it is inside, by a margin, for allocations that have entered."""
@@ -72,15 +70,17 @@ class Path:
     def _step(self, mu: float, clock: Clock) -> float:
         """One damped Newton step. Returns its decrement."""
         (lam, blocks), trial, factor = self.point, self.point, self._factor
-        step = newton_step(lam, self._g * np.sqrt(lam), factor, self._pools, mu, clock)
-        before = self._pool_barriers(blocks) + merit(lam, self._no_price, factor, mu)
+        step = newton_step(
+            self._objective, lam, self._g * np.sqrt(lam), factor, self._pools, mu, clock
+        )
+        before = self._pool_barriers(blocks) + merit(lam, self._objective, factor, mu)
 
         def gain(length: float) -> float:
             nonlocal trial, factor
             moved = [block + length * d for block, d in zip(blocks, step.blocks, strict=True)]
             pools, trial = self._pool_barriers(moved), Iterate(lam * (1 + length * step.lam), moved)
             factor = self._factorise(trial)
-            return pools + merit(trial.lam, self._no_price, factor, mu) - before
+            return pools + merit(trial.lam, self._objective, factor, mu) - before
 
         if not step_length(gain, step.lam, step.decrement):
             raise LinAlgError

@@ -6,11 +6,9 @@ from scipy.linalg import LinAlgError
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from .enumeration import CLEARANCE, Choices, lowered
+from . import settings
+from .enumeration import Choices, lowered
 from .slacks import invert_slacks, slack_log_dets
-
-SIZE = 112  # allocations, at most
-WEIGHT = 0.03  # of each in the barrier
 
 
 class Pool:
@@ -19,7 +17,9 @@ class Pool:
     def __init__(self, choices: Choices, earlier: NDArray[np.int8] | None) -> None:
         self.choices, self.size = choices, len(choices.most)
         self._rng, self.bits = np.random.default_rng(0), np.empty((0, self.size), np.int64)
-        masks = self._rng.random((4 * SIZE, self.size)) < self._rng.random((4 * SIZE, 1))
+        masks = self._rng.random((4 * settings.POOL, self.size)) < self._rng.random(
+            (4 * settings.POOL, 1)
+        )
         if earlier is not None:
             within = (earlier >= choices.fewest) & (earlier <= choices.most)
             self._add(earlier[within.all(axis=1)].astype(np.int64))
@@ -30,7 +30,7 @@ class Pool:
         total = float(slack_log_dets(block, self.diagonals(self.bits)).sum())
         if not np.isfinite(total):
             raise LinAlgError
-        return WEIGHT * total
+        return settings.POOL_WEIGHT * total
 
     def excess(self, block: Complexes) -> float:
         """The least t >= 1 with R <= t D(C) throughout the pool."""
@@ -45,21 +45,21 @@ class Pool:
         diagonals = self.diagonals(self.bits)
         self.inverses = invert_slacks(block, diagonals)
         self.nearness = np.einsum("nnc,cn->c", self.inverses, diagonals) - self.size
-        if len(self.bits) > SIZE:
-            kept = np.argsort(-self.nearness)[:SIZE]
+        if len(self.bits) > settings.POOL:
+            kept = np.argsort(-self.nearness)[: settings.POOL]
             self.bits, self.nearness = self.bits[kept], self.nearness[kept]
             self.inverses = self.inverses.take(kept, axis=2)
 
     def search(self) -> None:
         """Add the allocations that suit the directions in which the pool's own nearly bind."""
         weights = np.einsum("nnc->cn", self.inverses)  # an inverse is about x x^H / slack
-        jittered = weights * np.exp(1.5 * self._rng.standard_normal(weights.shape))
+        jittered = weights * np.exp(settings.JITTER * self._rng.standard_normal(weights.shape))
         self._add(self._best_for(np.vstack((weights, jittered))))
 
     def fitted(self, block: Complexes) -> tuple[Complexes, int]:
         """The block, just under the noise of every allocation; and the partial ones visited."""
-        nearest = np.argsort(-self.nearness)[:8]
-        ratio = float(self._ratios(block, self.bits[nearest]).max()) * (1.0 + CLEARANCE)
+        nearest = np.argsort(-self.nearness)[: settings.NEAREST]
+        ratio = float(self._ratios(block, self.bits[nearest]).max()) * (1.0 + settings.CLEARANCE)
         block, found, visited = lowered(block / ratio, self.choices)
         self._add(found)
         return block, visited

@@ -2,7 +2,6 @@
 
 import math
 from contextlib import suppress
-from functools import partial
 
 import numpy as np
 from scipy.linalg import LinAlgError
@@ -10,18 +9,15 @@ from scipy.linalg import LinAlgError
 from aircran import generate
 from aircran.arrays import Floats
 
-from ...kernels.problem import MAX_BITS, RHO, Problem, scale
+from ...kernels.problem import MAX_BITS, Problem, scale
 from ...points import equal_bits, point_at
 from ...running.clock import Clock
 from ...running.stopping import NO_GAIN, NO_TIME
 from ..contract import Pace, Proof, Task
 from ..plain.bound import plain_multipliers, plain_proof
-from .certificate import proved_bound, write_certificate
-from .enumeration import MAX_BLOCK
-from .growing import NEAR_ENOUGH, Chain
+from . import settings
+from .growing import Chain
 from .stages import first_stage
-
-SECONDS_PER_CUBE = 2e-9  # of the antennas: less time than that would not fit the blocks once
 
 
 class ChainProver:
@@ -36,18 +32,19 @@ class ChainProver:
         problem, plain = task.problem, plain_proof(task.problem, self._plain)
         if not _can_help(problem, task.design.mse):
             return plain._replace(obstacle=NO_GAIN)
-        if task.clock.remaining() < SECONDS_PER_CUBE * float(problem.first[-1]) ** 3:
+        if task.clock.remaining() < settings.SECONDS_PER_CUBE * float(problem.first[-1]) ** 3:
             return plain._replace(obstacle=NO_TIME)
         chain = Chain(task, first_stage(problem, self._plain, plain.bound), self._boldness)
+        task.so_far = chain.proof
         with suppress(LinAlgError):  # rounding has broken a solve, but the stages before it hold
             chain.grow()
-        bound, known = min(proved_bound(chain.root), task.target), max(self._known, plain.bound)
-        write = partial(write_certificate, chain.root, task.target, bound)
-        if bound >= task.target * (1.0 - 2 * NEAR_ENOUGH):
+        proof = chain.proof()
+        bound, known = proof.bound, max(self._known, plain.bound)
+        if bound >= task.target * (1.0 - 2 * settings.NEAR_ENOUGH):
             task.target = bound
-        gained = bound == task.target and bound > known * (1.0 + 3 * NEAR_ENOUGH)
-        self._boldness, self._known = 2.0 * self._boldness, bound
-        return Proof(bound, write, obstacle=None if gained else NO_GAIN)
+        gained = bound == task.target and bound > known * (1.0 + 3 * settings.NEAR_ENOUGH)
+        self._boldness, self._known = settings.BOLDER * self._boldness, bound
+        return proof._replace(obstacle=None if gained else NO_GAIN)
 
 
 def warm_up_chain() -> None:
@@ -59,7 +56,10 @@ def warm_up_chain() -> None:
 def _can_help(problem: Problem, upper: float) -> bool:
     """Whether some RRH has a block, or so few bits that even all of them leave noise."""
     sizes = np.diff(problem.first)
-    if ((sizes > 1) & (sizes <= MAX_BLOCK)).any():
+    if ((sizes > 1) & (sizes <= settings.MAX_BLOCK) & (problem.budget < MAX_BITS * sizes)).any():
         return True
-    likely_floor = 1.0 + 10.0 * len(problem.g) / (sizes.sum() * upper)
-    return bool(RHO[min((problem.budget - sizes + 1).min(), MAX_BITS)] * likely_floor > 1e-2)
+    likely_floor = 1.0 + settings.LIKELY_FLOOR * float(problem.targets @ problem.targets) / (
+        sizes.sum() * upper
+    )
+    most_bits = min((problem.budget - problem.min_bits * (sizes - 1)).min(), MAX_BITS)
+    return bool(problem.rho[most_bits] * likely_floor > settings.NOTICEABLE)

@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import settings
 from .pool import Pool
-
-LEAST_VARIANCE = 1e-3  # under which a split would gain nothing
-VARIANCE_POWER = 0.3  # well under 1, as the gain comes only once an RRH is nearly decided
 
 
 class Split(NamedTuple):
@@ -29,8 +27,8 @@ def best_split(pool: Pool, mu: float, first_antenna: int) -> Split | None:
     share = np.einsum("c,cnb->nb", weights, above)
     covariance = np.einsum("c,cn,cnb->nb", weights, usefulness - weights @ usefulness, above)
     explained = covariance**2 / (share * (1.0 - share) + 1e-6)
-    if not explained.max() > LEAST_VARIANCE:
+    if not explained.max() > settings.LEAST_VARIANCE:
         return None
     antenna, most = np.unravel_index(explained.argmax(), explained.shape)
-    promise = mu * pool.nearness.sum() * explained.max() ** VARIANCE_POWER
+    promise = mu * pool.nearness.sum() * explained.max() ** settings.VARIANCE_POWER
     return Split(float(promise), first_antenna + int(antenna), int(most))

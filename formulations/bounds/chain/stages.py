@@ -10,14 +10,13 @@ from aircran.arrays import Floats, Ints
 from ...kernels.problem import MAX_BITS, Problem
 from ...running.clock import Clock
 from ..plain.multipliers import centre, filled
-from ..plain.value import worth
-from .blocks import Block, Box, Effort, fit_blocks, rrh_rows, whitened
-from .digits import SLACK, rounded_down
+from ..plain.objective import objective_of
+from ..plain.settings import LARGEST
+from . import settings
+from .blocks import Block, Box, fit_blocks, rrh_rows, whitened
+from .digits import rounded_down
 from .floors import Deduction, deduce_floors
 from .splits import Split
-
-DISTANCES = (0.02, 0.003)  # from the best multipliers, relatively, at which they are centred
-DIGITS = 5  # significant ones, of a leaf's multipliers
 
 
 @dataclass(eq=False)
@@ -49,9 +48,18 @@ def first_stage(problem: Problem, lam: Floats, value: float) -> Stage:
     """All designs, with R = I and the plain bound's multipliers."""
     blocks = [Block(np.eye(size, dtype=np.complex128)) for size in np.diff(problem.first)]
     ones = np.ones(problem.g.shape[1], np.int64)
-    gains = np.maximum(problem.gamma.sum(axis=1), 1e-20)
+    gains = np.maximum(problem.gamma.sum(axis=1), 1.0 / LARGEST)
     central = lam + 1.0 / (gains * len(gains))
-    return Stage(None, ones, MAX_BITS * ones, blocks, ones[: len(blocks)], central, lam, value)
+    return Stage(
+        None,
+        problem.min_bits * ones,
+        MAX_BITS * ones,
+        blocks,
+        ones[: len(blocks)],
+        central,
+        lam,
+        value,
+    )
 
 
 def raise_floors(
@@ -62,26 +70,31 @@ def raise_floors(
     for antennas in groups:
         if clock.expired():
             return
-        found = deduce_floors(columns, problem.gamma, antennas, stage.value, target, clock)
+        found = deduce_floors(problem, columns, antennas, stage.value, target, clock)
         if (found.floors(target) > floors[antennas]).any():
             stage.deductions.append(found)
 
 
 def next_stage(
-    problem: Problem, parent: Stage, box: Box, rrhs: list[int], effort: Effort, clock: Clock
+    problem: Problem,
+    parent: Stage,
+    box: Box,
+    rrhs: list[int],
+    accuracy: settings.Accuracy,
+    clock: Clock,
 ) -> Stage | None:
     """With the blocks of these RRHs fitted to a box within the parent's. None if time runs out."""
-    fit = fit_blocks(problem, box, parent.blocks, parent.central, rrhs, effort, clock)
+    fit = fit_blocks(problem, box, parent.blocks, parent.central, rrhs, accuracy, clock)
     if fit is None or clock.expired():
         return None
     blocks, central = fit
-    columns, no_price = whitened(problem, blocks), np.zeros(len(central))
-    lam = 0.97 * filled(columns, central)
-    for distance in DISTANCES:
-        lam = centre(columns, lam, no_price, distance * worth(lam, no_price) / len(lam), clock)
-    lam, ages = rounded_down(filled(columns, lam), DIGITS), parent.ages + 1
+    columns, objective = whitened(problem, blocks), objective_of(problem)
+    lam = settings.INSIDE * filled(columns, central)
+    for distance in settings.CENTRING_DISTANCES:
+        lam = centre(columns, lam, objective, distance * objective.value(lam) / len(lam), clock)
+    lam, ages = rounded_down(filled(columns, lam), settings.LEAF_DIGITS), parent.ages + 1
     ages[rrhs] = 0
-    value = worth(lam, no_price) * (1.0 - SLACK)
+    value = objective.value(lam) * (1.0 - settings.SLACK)
     return Stage(parent, box.fewest, box.most, blocks, ages, central, lam, value)
 
 

@@ -1,6 +1,6 @@
-"""The barrier that every program of the chain shares. With mu > 0, they maximise
+"""The barrier of the plain bound and the chain. With mu > 0, they maximise
 
-    sum_k psi(lambda_k, price_k) + mu [log det(R - G diag(lambda) G^H) + sum_k log lambda_k].
+    sum_k psi(lambda_k, c_k) + mu [log det(R - G diag(lambda) G^H) + sum_k log lambda_k].
 
 Every iterate is feasible, so a solve that is cut short still gives a bound. Steps in lambda are
 relative, since the multipliers span many decades.
@@ -13,9 +13,8 @@ from scipy.linalg import LinAlgError, blas, cholesky
 
 from aircran.arrays import Complexes, Floats
 
-from .value import derivatives, worth
-
-LARGEST = 1e20  # where the barrier holds the multiplier of a dead device, which nothing else limits
+from . import settings
+from .objective import Objective
 
 
 def slack_factor(r: Complexes, columns: Complexes) -> Complexes:
@@ -30,21 +29,25 @@ def log_det(factors: Complexes) -> float:
     return float(2.0 * np.log(factors.diagonal(axis1=-2, axis2=-1).real).sum())
 
 
-def merit(lam: Floats, price: Floats, factor: Complexes, mu: float) -> float:
+def merit(lam: Floats, objective: Objective, factor: Complexes, mu: float) -> float:
     """The objective above, over mu."""
-    return worth(lam, price) / mu + log_det(factor) + float(np.sum(np.log(lam) - lam / LARGEST))
+    return (
+        objective.value(lam) / mu
+        + log_det(factor)
+        + float(np.sum(np.log(lam) - lam / settings.LARGEST))
+    )
 
 
 def multiplier_terms(
-    lam: Floats, price: Floats, solved: Complexes, mu: float
+    lam: Floats, objective: Objective, solved: Complexes, mu: float
 ) -> tuple[Floats, Floats]:
     """The merit's gradient in lambda, and the lower triangle of its negated Hessian.
 
     `solved` is L^-1 C.
     """
     gram = blas.zherk(1.0, solved, trans=2, lower=True)
-    slope, bend = derivatives(lam, price)
-    gradient = slope / mu + 1.0 - lam / LARGEST - gram.diagonal().real
+    slope, bend = objective.derivatives(lam)
+    gradient = slope / mu + 1.0 - lam / settings.LARGEST - gram.diagonal().real
     hessian = gram.real**2 + gram.imag**2
     hessian[np.diag_indices(len(lam))] += 1.0 + bend / mu
     return gradient, hessian
@@ -55,12 +58,12 @@ def step_length(gain: Callable[[float], float], step: Floats, decrement: float) 
 
     The last call of `gain` is with the length that is returned.
     """
-    length = min(1.0, 0.9 / max(-step.min(), 1e-9))
-    while length > 1e-9:
+    length = settings.TO_BOUNDARY / max(-float(step.min()), settings.TO_BOUNDARY)
+    while length > settings.LEAST_STEP:
         try:
-            if gain(length) > 0.3 * length * decrement:
+            if gain(length) > settings.ARMIJO * length * decrement:
                 return length
         except LinAlgError:
             pass
-        length *= 0.6
+        length *= settings.BACKTRACK
     return 0.0

@@ -1,4 +1,4 @@
-"""The best multipliers for a fixed R. With R = I and no prices they give the plain bound."""
+"""The best multipliers for a fixed R. With R = I and no cost of power they give the plain bound."""
 
 import numpy as np
 from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve, eigvalsh, solve_triangular
@@ -6,11 +6,12 @@ from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve, eigvalsh, sol
 from aircran.arrays import Complexes, Floats
 
 from ...running.clock import Clock
-from .barrier import LARGEST, merit, multiplier_terms, slack_factor, step_length
-from .value import worth
+from . import settings
+from .barrier import merit, multiplier_terms, slack_factor, step_length
+from .objective import Objective
 
-SHRINK = 0.15  # of mu, between centrings
-MAX_STEPS = 40  # of one centring
+CLEARANCE = 1e-9  # from the boundary, so that the checker need not scale the multipliers
+MOST_SCALING = 1e3  # upwards; only a channel of zeros would ask for more
 
 
 def whiten(g: Complexes, r: Complexes | None = None) -> Complexes:
@@ -26,33 +27,35 @@ def filled(columns: Complexes, lam: Floats) -> Floats:
     """The multipliers scaled to just inside the boundary of the feasible set."""
     gram, last = blas.zherk(1.0, columns * np.sqrt(lam), lower=True), len(columns) - 1
     largest = eigvalsh(gram, subset_by_index=(last, last), check_finite=False)[0]
-    return lam / (max(float(largest), 1e-3) * (1.0 + 1e-9))
+    return lam / (max(float(largest), 1.0 / MOST_SCALING) * (1.0 + CLEARANCE))
 
 
 def inner_point(columns: Complexes) -> Floats:
     """Multipliers well inside the feasible set, each on its device's own scale."""
-    gains = np.maximum((np.abs(columns) ** 2).sum(axis=0), 1.0 / LARGEST)
+    gains = np.maximum((np.abs(columns) ** 2).sum(axis=0), 1.0 / settings.LARGEST)
     return 0.5 * filled(columns, 1.0 / gains)
 
 
-def centre(columns: Complexes, lam: Floats, price: Floats, mu: float, clock: Clock) -> Floats:
+def centre(
+    columns: Complexes, lam: Floats, objective: Objective, mu: float, clock: Clock
+) -> Floats:
     """Newton's method on the barrier's merit, until it is near the maximum."""
     identity = np.eye(len(columns), dtype=np.complex128, order="F")
     factor, trial = slack_factor(identity, columns * np.sqrt(lam)), lam
-    value = reached = merit(lam, price, factor, mu)
+    value = reached = merit(lam, objective, factor, mu)
 
     def gain(length: float) -> float:
         nonlocal factor, trial, reached
         trial = lam * (1.0 + length * step)
         factor = slack_factor(identity, columns * np.sqrt(trial))
-        reached = merit(trial, price, factor, mu)
+        reached = merit(trial, objective, factor, mu)
         return reached - value
 
-    for _ in range(MAX_STEPS):
+    for _ in range(settings.MAX_STEPS):
         if clock.expired():
             break
         solved = blas.ztrsm(1.0, factor, columns * np.sqrt(lam), lower=True)
-        gradient, hessian = multiplier_terms(lam, price, solved, mu)
+        gradient, hessian = multiplier_terms(lam, objective, solved, mu)
         try:
             system = cho_factor(hessian, lower=True, check_finite=False)
         except LinAlgError:
@@ -61,18 +64,20 @@ def centre(columns: Complexes, lam: Floats, price: Floats, mu: float, clock: Clo
         if not step_length(gain, step, decrement := float(gradient @ step)):
             break
         lam, value = trial, reached
-        if decrement < 2.0:
+        if decrement < settings.CENTRED:
             break
     return lam
 
 
-def best_multipliers(columns: Complexes, price: Floats, accuracy: float, clock: Clock) -> Floats:
+def best_multipliers(
+    columns: Complexes, objective: Objective, accuracy: float, clock: Clock
+) -> Floats:
     """Multipliers within about `accuracy`, relatively, of the best."""
     lam = inner_point(columns)
-    mu = worth(lam, price) / len(price)
+    mu = objective.value(lam) / len(lam)
     while not clock.expired():
-        lam = centre(columns, lam, price, mu, clock)
-        if mu * sum(columns.shape) <= accuracy * worth(lam, price):
+        lam = centre(columns, lam, objective, mu, clock)
+        if mu * sum(columns.shape) <= accuracy * objective.value(lam):
             break
-        mu *= SHRINK
+        mu *= settings.SHRINK
     return filled(columns, lam)

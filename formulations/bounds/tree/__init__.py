@@ -1,10 +1,9 @@
-"""Semidefinite bounds with a certificate. docs/bounds.md derives them.
+"""The semidefinite tree: a branch and bound whose certificate has the kind `sdr-tree`.
 
-From the top down: `method` starts a `campaign` of trees with rising targets, which `forecast`
-helps to choose. An `attempt` is one tree. `visiting` does the work at one node, whose ranges are a
-`box` (with `sectors`): it fits multipliers through `relaxation`, cuts ranges with `narrowing`, and
-splits as `branching` and `bit_splits` say. `certificate` writes the result.
+From the top down: `prover` grows a tree for each task. `growing` is the best-first loop, which
+`forecast` keeps within its work. `node` processes one node, whose ranges are a `box` with
+`sectors`: it solves the `relaxation`, cuts ranges by `narrowing`, and splits as `branching` and
+`bit_splits` say. `certificate` writes the result, and `settings` has the tuning numbers.
 
-`dual` is the compiled solver, and `warming` compiles it ahead. `chain` has the plain bound, and a
-quicker one for large networks.
+`dual` is the compiled solver of the relaxation.
 """

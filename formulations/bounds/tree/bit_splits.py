@@ -1,37 +1,30 @@
-"""What the relaxation gains by mixing allocations of bits, and which split takes most of it away.
+"""Which split of bits takes away most of what the relaxation gains by mixing allocations.
 
 Arrays are indexed by class of bits, allocation of the pool and antenna, or the last of these.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from aircran.arrays import Floats, Ints
+from aircran.arrays import Bools, Floats, Ints
 
-from ...kernels.bits import exact_bits
-from ...kernels.problem import RHO
-from .box import HIGH, Layout
-from .dual.program import LEAST_RHO
+from .box import Layout
 from .fits import Fit
-
-SOME_GAIN = 1e-4  # of the bound, credited to every side, so that the other side still counts
-
-
-def mixing_gain(layout: Layout, box: Floats, fit: Fit) -> float:
-    """The noise that the relaxation's receiver would add with one allocation for each group."""
-    fewest, most = box[layout.bits].T.astype(np.int64)
-    weight = fit.uses.sum(axis=0) * fit.relaxed.power
-    first, budget = np.append(layout.spans[:, 0], len(most)), box[layout.sums, HIGH]
-    single = exact_bits(weight + 1e-300, RHO, first, budget.astype(np.int64), 1)
-    mixed = (LEAST_RHO[np.clip(fit.pools, fewest, most)] * fit.uses).sum(axis=0) @ fit.relaxed.power
-    return max(float(LEAST_RHO[np.clip(single, fewest, most)] @ weight - mixed), 0.0)
+from .settings import SOME_GAIN
 
 
-def best_bit_split(layout: Layout, box: Floats, fit: Fit) -> tuple[int, int, float]:
-    """An antenna, the most bits on the low side, and about what each side's bound will gain."""
+class BitSplit(NamedTuple):
+    antenna: int
+    most: int  # bits on the low side
+    gain: float  # about what each side's bound will rise by
+
+
+def best_bit_split(layout: Layout, box: Floats, fit: Fit) -> BitSplit:
     fewest, most = box[layout.bits].T.astype(np.int64)
     bits = np.clip(fit.pools.astype(np.int64), fewest, most)
-    classes = np.arange(min(bits.max() + 2, len(LEAST_RHO)))
-    noise = 1.0 + LEAST_RHO[classes, None] * fit.relaxed.power
+    classes = np.arange(min(bits.max() + 2, len(layout.rho)))
+    noise = 1.0 + layout.rho[classes, None] * fit.relaxed.power
     allowed = (classes[:, None] >= fewest) & (classes[:, None] <= most)
     cost = np.where(allowed[:, None], _moving_costs(layout, fit, bits, allowed, noise), np.inf)
     down = np.minimum.accumulate(cost).sum(axis=1)[:-1]
@@ -39,15 +32,13 @@ def best_bit_split(layout: Layout, box: Floats, fit: Fit) -> tuple[int, int, flo
     valid, some = allowed[:-1] & allowed[1:], SOME_GAIN * abs(fit.leaf.value)
     gain = np.sqrt((np.where(valid, down, 0.0) + some) * (np.where(valid, up, 0.0) + some))
     score = np.where(valid, gain * _contrast(layout, fit, bits, noise), -1.0)
-    if score.max() <= 0.0:
+    if not score.max() > 0.0:
         score = np.where(valid, gain, -1.0)
     at, n = np.unravel_index(score.argmax(), score.shape)
-    return int(n), int(at), float(gain[at, n])
+    return BitSplit(int(n), int(at), float(gain[at, n]))
 
 
-def _moving_costs(
-    layout: Layout, fit: Fit, bits: Ints, allowed: np.ndarray, noise: Floats
-) -> Floats:
+def _moving_costs(layout: Layout, fit: Fit, bits: Ints, allowed: Bools, noise: Floats) -> Floats:
     """What each allocation loses if an antenna must have another class.
 
     With the receiver optimised again, an antenna is worth |D m|^2 / D. Bits that it gives up or
@@ -55,11 +46,10 @@ def _moving_costs(
     """
     antennas, starts, clarity = np.arange(bits.shape[1]), layout.spans[:, 0], 1.0 / noise
     now, above = clarity[bits, antennas], np.minimum(bits + 1, len(noise) - 1)
+    can_give = (bits > 0) & allowed[bits - 1, antennas]
     worth = fit.uses / now**2
     more = np.where(allowed[above, antennas], worth * (clarity[above, antennas] - now), 0.0)
-    fewer = np.where(
-        allowed[bits - 1, antennas], worth * (now - clarity[bits - 1, antennas]), np.inf
-    )
+    fewer = np.where(can_give, worth * (now - clarity[bits - 1, antennas]), np.inf)
     sell, buy = (
         np.maximum.reduceat(more, starts, axis=1),
         np.minimum.reduceat(fewer, starts, axis=1),
@@ -76,13 +66,12 @@ def _moving_costs(
 
 def _contrast(layout: Layout, fit: Fit, bits: Ints, noise: Floats) -> Floats:
     """How evenly a split divides the allocations' weight, times how differently the two sides use
-    the antenna. Splits where quantisation noise is a few times thermal count a little more."""
+    the antenna."""
     masses = np.add.reduceat(
         fit.uses * noise[bits, np.arange(bits.shape[1])], layout.spans[:, 0], 1
     )
     mass, high = masses[:, layout.group_of], bits > np.arange(len(noise) - 1)[:, None, None]
     above, below = (mass * high).sum(axis=1) + 1e-30, (mass * ~high).sum(axis=1) + 1e-30
     apart = np.abs((fit.uses * high).sum(axis=1) * below - (fit.uses * ~high).sum(axis=1) * above)
-    level = (noise[:-1] - 1.0) / 4.0 + 1e-99
-    contrast: Floats = apart / (above + below) * (1.0 + 0.3 * np.minimum(level, 1.0 / level))
+    contrast: Floats = apart / (above + below)
     return contrast

@@ -7,25 +7,27 @@ is too large for a block.
 """
 
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from aircran.arrays import Complexes, Floats, Ints
+from aircran.arrays import Floats, Ints
 
 from ...kernels.problem import MAX_BITS, Problem
-from .dual.program import LEAST_RHO, MAX_BLOCK, Slots, make_slots
+from .dual.program import Slots, make_slots
+from .dual.settings import MAX_BLOCK
 
 LOW, HIGH = 0, 1
+CLEARANCE = 1e-9  # of the root above the target, for the checker's rounding
+LEAST_SLOPE = 1e-40  # of a noise weight in the MSE, so that no range is empty
 
 
 class Layout(NamedTuple):
-    g: Complexes  # N x K
-    gamma: Floats
+    problem: Problem
+    rho: Floats  # by bits; the last class stands for all above it, and so has no noise
     spans: Ints  # the first antenna of each group, and one past its last
     group_of: Ints  # each antenna
     rrh_of: Ints  # each group
-    budget: Ints  # of each RRH
     anchor: int  # a device
     slots: Slots  # of the multipliers in a point
     weights: slice  # where each kind of variable is in a box
@@ -46,12 +48,11 @@ def make_layout(problem: Problem, anchor: int) -> Layout:
     rrh_of, spans = np.array(parts)[:, 0], np.array(parts)[:, 1:].copy()
     ends = np.cumsum([0, devices, antennas, devices, devices, antennas, len(parts)]).tolist()
     return Layout(
-        np.ascontiguousarray(problem.g.T),
-        np.ascontiguousarray(problem.gamma.T),
+        problem,
+        np.append(problem.rho[:MAX_BITS], 0.0),
         spans,
         np.repeat(np.arange(len(parts)), spans[:, 1] - spans[:, 0]),
         rrh_of,
-        problem.budget,
         anchor,
         make_slots(devices),
         *(slice(*pair) for pair in pairwise(ends)),
@@ -64,13 +65,13 @@ def root_box(layout: Layout, upper: float) -> Floats:
     box[layout.powers] = 1.0, np.inf
     box[layout.ratios] = 0.0, np.inf
     box[layout.phases] = -0.5, 0.5
-    box[layout.bits] = 1, MAX_BITS
+    box[layout.bits] = layout.problem.min_bits, MAX_BITS
     box[layout.sums] = 0, MAX_BITS * MAX_BLOCK
     narrow(layout, box)
-    rho = LEAST_RHO[box[layout.bits, LOW].astype(int), None]
+    rho = layout.rho[box[layout.bits, LOW].astype(int)]
     box[layout.weights, LOW] = 0.0
-    steepest = (layout.gamma * rho / (1.0 + rho)).max(axis=0)
-    box[layout.weights, HIGH] = upper * (1.0 + 1e-9) * np.maximum(steepest, 1e-40)
+    steepest = (layout.problem.error + layout.problem.gamma * rho / (1.0 + rho)).max(axis=1)
+    box[layout.weights, HIGH] = upper * (1.0 + CLEARANCE) * np.maximum(steepest, LEAST_SLOPE)
     return box
 
 
@@ -79,9 +80,11 @@ def narrow(layout: Layout, box: Floats) -> None:
     bits, sums = box[layout.bits], box[layout.sums]
     totals = np.add.reduceat(bits, layout.spans[:, 0])
     _intersect(sums, totals)
-    per_rrh = np.zeros((len(layout.budget), 2))
+    per_rrh = np.zeros((len(layout.problem.budget), 2))
     np.add.at(per_rrh, layout.rrh_of, sums)
-    _intersect(sums, (layout.budget[:, None] - per_rrh[:, ::-1])[layout.rrh_of] + sums[:, ::-1])
+    _intersect(
+        sums, (layout.problem.budget[:, None] - per_rrh[:, ::-1])[layout.rrh_of] + sums[:, ::-1]
+    )
     _intersect(bits, (sums - totals[:, ::-1])[layout.group_of] + bits[:, ::-1])
 
 
@@ -104,3 +107,8 @@ def undecided(layout: Layout, box: Floats) -> list[int]:
     most = np.add.reduceat(box[layout.bits, HIGH], layout.spans[:, 0])
     groups: list[int] = np.flatnonzero(most > box[layout.sums, HIGH]).tolist()
     return groups
+
+
+def between(start: Any, end: Any, share: float) -> Any:
+    """Part of the way between noise weights. psi grows as a root, and ranges span decades."""
+    return ((1.0 - share) * start**0.25 + share * end**0.25) ** 4

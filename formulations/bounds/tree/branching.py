@@ -1,55 +1,47 @@
 """Where to split a node. The relaxation loses in three ways, and each has its kind of split:
 
 a secant under a device's cost (split its noise weight), a mixture of bit allocations (split an
-antenna's bits, or a group's sum of them), and a mixture of receivers (split a sector). The numbers
-here bear on speed alone. They were fitted on random instances that no benchmark uses.
+antenna's bits, or a group's sum of them), and a mixture of receivers (split a sector).
 """
 
 import math
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from aircran.arrays import Floats
+from aircran.arrays import Complexes, Floats
 
-from .bit_splits import best_bit_split, mixing_gain
-from .box import HIGH, LOW, Layout
-from .dual.program import MAX_CUTS
+from . import settings
+from .bit_splits import best_bit_split
+from .box import HIGH, LOW, Layout, between
+from .dual.settings import MAX_CUTS
 from .fits import Fit
 from .sectors import KINDS, sectored
 
-NARROWEST = 1e-9  # relative width of a range that is still split
-WIDEST_SUM = 2  # bits; a wider range of a group's sum is split first
-WEIGHT_GAIN = 0.1  # of a secant's loss, as a split's gain beside that of a split of bits
-RATIO_OFFSET = 1.25  # a wide range of a ratio is split this far off its likely value
+RANK_ONE_UP_TO = 3  # devices, for which mixing receivers gains nothing once the ranges are narrow
+TINY, HUGE = 1e-80, 1e30  # between which a split must lie, to be a number of a certificate
 
 
 class Split(NamedTuple):
     variable: int
     at: float
-    rescales: bool = False  # whether a side's multipliers may be on quite another scale
 
 
 def choose_split(
-    layout: Layout, box: Floats, fit: Fit, has_choice: bool, target: float
+    layout: Layout, box: Floats, fit: Fit, has_blocks: bool, target: float
 ) -> Split | None:
     """None if no range can be split any further."""
     if split := _full_power_split(layout, box, fit, target) or _sum_split(layout, box):
         return split
-    missing, losses = target - fit.leaf.value, fit.relaxed.losses
-    secants, mixing = losses.sum(), mixing_gain(layout, box, fit) if has_choice else 0.0
-    unexplained = 0.7 * missing - mixing - 1.5 * secants
-    # Up to three devices, mixing receivers gains nothing once the other ranges are narrow.
-    mixes = len(losses) > 3 and unexplained > 0.0
-    mixes = mixes and _astray(layout, fit).sum() > min(0.5 * unexplained, 2.0 * secants)
-    if mixes and (split := _sector_split(layout, box, fit)):
+    if _mixes_receivers(layout, fit, target) and (split := _sector_split(layout, box, fit)):
         return split
     split = _weight_split(box, fit)
-    if has_choice:
-        n, at, gain = best_bit_split(layout, box, fit)
-        slight = secants < max(0.3 * mixing, 0.25 * missing)
-        if split is None or slight or gain > WEIGHT_GAIN * losses[split.variable]:
-            return Split(layout.bits.start + n, float(at))
+    if has_blocks:
+        bits = best_bit_split(layout, box, fit)
+        rival = settings.WEIGHT_GAIN * fit.relaxed.secant_losses.max()
+        if split is None or min(bits.gain, fit.block_losses.sum()) > rival:
+            return Split(layout.bits.start + bits.antenna, float(bits.most))
     return split or _sector_split(layout, box, fit)
 
 
@@ -59,16 +51,16 @@ def _full_power_split(layout: Layout, box: Floats, fit: Fit, target: float) -> S
     Where thermal noise is slight, little else limits the scale of the weights.
     """
     low, high = box[layout.weights].T
-    if high.min() <= 4.0 * target:
+    if high.min() <= settings.FULL_POWER_FROM * target:
         return None
-    return Split(int(np.where(low < target, fit.relaxed.weights, np.inf).argmin()), target, True)
+    return Split(int(np.where(low < target, fit.relaxed.weights, np.inf).argmin()), target)
 
 
 def _sum_split(layout: Layout, box: Floats) -> Split | None:
     """The groups of a large RRH each count on the most bits they could get. Share them out."""
     sums = box[layout.sums]
     group = int((sums[:, HIGH] - sums[:, LOW]).argmax())
-    if sums[group, HIGH] - sums[group, LOW] <= WIDEST_SUM:
+    if sums[group, HIGH] - sums[group, LOW] <= settings.WIDEST_SUM:
         return None
     return Split(layout.sums.start + group, float(sums[group].sum() // 2))
 
@@ -77,35 +69,63 @@ def _weight_split(box: Floats, fit: Fit) -> Split | None:
     """At the device whose secant loses most, between its range's middle and its relaxed weight."""
     k = int(fit.relaxed.secant_losses.argmax())
     low, high = box[k].tolist()
-    at = float(0.25 * (low**0.25 + high**0.25) + 0.5 * fit.relaxed.weights[k] ** 0.25) ** 4
-    return Split(k, at) if max(low, 1e-80) < at < high > low * (1.0 + NARROWEST) else None
+    at = float(between(between(low, high, 0.5), fit.relaxed.weights[k], 0.5))
+    is_wide = high > low * (1.0 + settings.NARROWEST_WEIGHT)
+    return Split(k, at) if is_wide and max(low, TINY) < at < high else None
 
 
-def _astray(layout: Layout, fit: Fit) -> Floats:
-    """Each device's priced gain, as far as it is not in step with the anchor's."""
-    in_step = np.abs(fit.beside_anchor) ** 2 / max(fit.gains[layout.anchor], 1e-300)
-    astray: Floats = fit.leaf.y[: len(in_step)] * np.maximum(fit.gains - in_step, 0.0)
-    astray[layout.anchor] = 0.0
-    return astray
+def _mixes_receivers(layout: Layout, fit: Fit, target: float) -> bool:
+    """Whether the other two losses leave much of what is missing, and a mixture explains it."""
+    secants = settings.SECANT_FACTOR * fit.relaxed.secant_losses.sum()
+    unexplained = settings.TO_EXPLAIN * (target - fit.leaf.value) - fit.block_losses.sum() - secants
+    if layout.slots.devices <= RANK_ONE_UP_TO or unexplained <= 0.0:
+        return False
+    return bool(_incoherence(layout, fit).sum() > min(settings.RANK_SHARE * unexplained, secants))
+
+
+def _rank_loss(layout: Layout, fit: Fit) -> float:
+    roots = np.sqrt(fit.leaf.y[: layout.slots.devices])
+    gains = fit.gains * np.outer(roots, roots)
+    values, vectors = np.linalg.eigh(gains)
+    drawn = (vectors * np.sqrt(values.clip(0))) @ _phases(len(roots))
+    return float(
+        ((np.abs(drawn) - np.sqrt(gains.diagonal().real.clip(0))[:, None]) ** 2).sum(axis=0).min()
+    )
+
+
+@cache
+def _phases(count: int) -> Complexes:
+    return np.asarray(np.exp(2j * np.pi * np.random.default_rng(0).random((count, 32))))
+
+
+def _incoherence(layout: Layout, fit: Fit) -> Floats:
+    """The part of each device's lambda |u|^2 that keeps no fixed phase to the anchor's gain."""
+    gains, anchor = fit.gains.diagonal().real, layout.anchor
+    coherent = np.abs(fit.gains[anchor]) ** 2 / max(gains[anchor], TINY)
+    parts: Floats = fit.leaf.y[: len(gains)] * np.maximum(gains - coherent, 0.0)
+    parts[anchor] = 0.0
+    return parts
 
 
 def _sector_split(layout: Layout, box: Floats, fit: Fit) -> Split | None:
-    """At the device that is most astray, on the side of its sector where the chord loses more."""
-    astray, have = _astray(layout, fit), sectored(layout, box)
-    astray[have] *= 3.0  # a narrower sector gains more than a first one
-    full = len(have) >= MAX_CUTS // KINDS
-    k = max(have, key=astray.__getitem__) if full else int(astray.argmax())
-    if not astray[k] > 0.0:
+    """At the least coherent device, on the side of its sector where the chord loses more."""
+    scores, have = _incoherence(layout, fit), sectored(layout, box)
+    scores[have] *= settings.HAS_SECTOR
+    k = (
+        max(have, key=scores.__getitem__)
+        if len(have) >= MAX_CUTS // KINDS
+        else int(scores.argmax())
+    )
+    if not scores[k] > 0.0:
         return None
     if k not in have:
         return Split(layout.phases.start + k, 0.0)
     (start, end), (least, most) = box[layout.phases][k].tolist(), box[layout.ratios][k].tolist()
-    ratio = math.sqrt(fit.gains[k] / max(fit.gains[layout.anchor], 1e-300))
+    gains = fit.gains.diagonal().real
+    ratio = math.sqrt(gains[k] / max(gains[layout.anchor], TINY))
     by_phase = 1.0 - math.cos(math.pi * (end - start))
     by_ratio = 1.0 - (ratio / most + least / ratio) / (1.0 + least / most)
-    if by_ratio > by_phase and max(least, 1e-30) < ratio < min(most, 1e30):
-        below, above = ratio / (least or 1e-99), most / ratio
-        if max(below, above) > RATIO_OFFSET**2:  # which leaves one side easy
-            ratio = ratio / RATIO_OFFSET if below > above else ratio * RATIO_OFFSET
+    if by_ratio > by_phase and max(least, 1.0 / HUGE) < ratio < min(most, HUGE):
         return Split(layout.ratios.start + k, ratio)
-    return Split(layout.phases.start + k, 0.5 * (start + end)) if end - start > 1e-6 else None
+    is_wide = end - start > settings.NARROWEST_PHASE
+    return Split(layout.phases.start + k, 0.5 * (start + end)) if is_wide else None

@@ -8,11 +8,12 @@ import numpy as np
 
 from aircran.arrays import Floats
 
+from ..contract import off_antennas
 from .box import HIGH, Layout
-from .dual.program import MAX_BLOCK
+from .dual.settings import MAX_BLOCK
 from .fits import Block, Leaf
+from .node import Branch
 from .sectors import KINDS
-from .visiting import Branch
 
 LEAF = (-1.0, 0.0)  # its row in the tree
 
@@ -57,6 +58,7 @@ def write_certificate(
             waiting += reversed(branch.sides)
     return {
         "kind": "sdr-tree",
+        **off_antennas(layout.problem),
         "groups": np.diff(layout.spans).ravel().tolist(),
         "anchor": layout.anchor,
         "weights": weights.tolist(),
@@ -80,10 +82,10 @@ class _Tables:
 
     def add_leaf(self, like: Leaf, y: Floats) -> None:
         if len(like.places):
-            prices = np.zeros((self._slots.devices, KINDS))
-            prices.flat[like.places] = y[self._slots.eta :]
-            for k in np.flatnonzero(prices.any(axis=1)).tolist():
-                self.sectors.append(np.concatenate(([len(self.uses), k], prices[k])))
+            etas = np.zeros((self._slots.devices, KINDS))
+            etas.flat[like.places] = y[self._slots.eta :]
+            for k in np.flatnonzero(etas.any(axis=1)).tolist():
+                self.sectors.append(np.concatenate(([len(self.uses), k], etas[k])))
         if id(like.blocks) not in self._uses:
             self._uses[id(like.blocks)] = [self._row(each) if each else -1 for each in like.blocks]
         self.tree.append(LEAF)

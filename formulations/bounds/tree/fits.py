@@ -14,7 +14,7 @@ class Block(NamedTuple):
     """A group's part of Q, which is under every allocation of the box that it was fitted in."""
 
     q: Complexes
-    plan: Ints  # each antenna's top and rank
+    plan: Ints  # each antenna's cap and rank
     allocations: int  # about how many a check of it visits
 
 
@@ -23,7 +23,7 @@ class Leaf(NamedTuple):
 
     value: float
     y: Floats  # lambda, mu, kappa, pi and eta
-    places: Ints  # of the cuts that eta prices
+    places: Ints  # of the cuts that eta belongs to
     blocks: tuple[Block | None, ...]  # None stands for the diagonal at the most bits
 
 
@@ -35,5 +35,6 @@ class Fit(NamedTuple):
     relaxed: Relaxed
     pools: NDArray[np.int8]  # POOL x N: allocations that mattered when each block was fitted
     uses: Floats  # the |m_n|^2 that went with each
-    gains: Floats  # each device's |u|^2
-    beside_anchor: Complexes  # and its u times the conjugate of the anchor's
+    gains: Complexes  # K x K: the relaxation of u u^H
+    block_losses: Floats  # by group: the noise under its best allocation, above what Q charges
+    losses_when_new: Floats  # the same just after each block was fitted, less the duality gap

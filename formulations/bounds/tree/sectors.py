@@ -15,6 +15,7 @@ from aircran.arrays import Floats, Ints
 from ...compiled import Records
 from .box import HIGH, LOW, Layout
 from .dual.program import CUT
+from .settings import FIRST_ETA
 
 CHORD, LEFT, RIGHT, ABOVE, BELOW = range(KINDS := 5)
 
@@ -49,7 +50,7 @@ def cuts_of(layout: Layout, box: Floats) -> Cuts:
                 width + least,
             )
         }
-        if end - start < 3.0:  # for half a turn, the sides are the chord
+        if end - start < math.pi:  # for half a turn, the sides are the chord
             forms[LEFT] = 0.0, 0.0, -1j * cmath.exp(-1j * start), 1.0, 1.0
             forms[RIGHT] = 0.0, 0.0, 1j * cmath.exp(-1j * end), 1.0, 1.0
         if least:
@@ -61,10 +62,10 @@ def cuts_of(layout: Layout, box: Floats) -> Cuts:
     return Cuts(np.array(records, CUT), np.array(places)) if records else NO_CUTS
 
 
-def first_prices(layout: Layout, cuts: Cuts) -> Floats:
+def first_multipliers(layout: Layout, cuts: Cuts) -> Floats:
     """Multipliers small enough to start from."""
-    norms = np.sqrt(np.maximum(layout.gamma.sum(axis=0), 1e-20))
+    norms = np.sqrt(np.maximum(layout.problem.gamma.sum(axis=1), 1e-20))
     each, own, anchors = cuts.records, norms[cuts.records["device"]], norms[layout.anchor]
     size = np.abs(each["own"]) * own**2 + np.abs(each["anchors"]) * anchors**2
-    prices: Floats = 0.003 / (size + np.abs(each["mixed"]) * own * anchors)
-    return prices
+    multipliers: Floats = FIRST_ETA / (size + np.abs(each["mixed"]) * own * anchors)
+    return multipliers

@@ -1,6 +1,6 @@
 """The objective: what each device is worth, at the worse end of its noise weight's range.
 
-    psi(lambda, c) = min over x in [0, 1] of lambda / (lambda + x) + c x
+    psi(lambda, c) = min over x in [0, 1] of t^2 lambda / (free lambda + x) + c x
 
 The lesser of the two ends is smoothed by a barrier. Its multipliers, theta and 1 - theta, say where
 between the ends the relaxation puts the weight.
@@ -15,35 +15,28 @@ from .workspace import Devices, System
 
 
 @lean_kernel
-def psi(lam: float, price: float) -> tuple[float, float]:
-    """Its value, and the x that attains it."""
-    if price * (1.0 + lam) ** 2 <= lam:
-        return lam / (1.0 + lam) + price, 1.0
-    if lam * price >= 1.0:
-        return 1.0, 0.0
-    root = np.sqrt(lam * price)
-    return root * (2.0 - root), root / price - lam
+def psi(devices: Devices, k: int, lam: float, cost: float) -> tuple[float, float]:
+    """Its value for device k at this cost c of power, and the x that attains it."""
+    target, shift = devices.targets[k], devices.free * lam
+    if cost * (1.0 + shift) ** 2 <= target**2 * lam:
+        return target**2 * lam / (1.0 + shift) + cost, 1.0
+    if shift * cost >= target**2:
+        return target**2, 0.0
+    root = target * np.sqrt(lam * cost)
+    return 2.0 * root - shift * cost, root / cost - shift
 
 
 @lean_kernel
-def fill_psi(lam: Floats, prices: Floats, values: Floats, powers: Floats) -> None:
-    """psi for all devices, under each row of prices. The chain calls it from Python."""
-    for row in range(len(prices)):
-        for k in range(len(lam)):
-            values[row, k], powers[row, k] = psi(lam[k], prices[row, k])
-
-
-@lean_kernel
-def power_price(devices: Devices, y: Floats, k: int, weight: float) -> float:
+def power_cost(devices: Devices, y: Floats, k: int, weight: float) -> float:
     """The c of device k's psi, if its noise weight were this."""
-    return float((1.0 - y[devices.slots.kappa]) * weight + y[devices.slots.pi] * devices.gamma[k])
+    return float((1.0 - y[devices.slots.kappa]) * weight + y[devices.slots.pi] * devices.power[k])
 
 
 @lean_kernel
 def end_value(devices: Devices, y: Floats, k: int, weight: float) -> float:
     """Device k's term, if its noise weight were this."""
-    price = power_price(devices, y, k, weight)
-    return float(psi(y[k], price)[0] - y[devices.slots.mu + k] * weight)
+    value = psi(devices, k, y[k], power_cost(devices, y, k, weight))[0]
+    return float(value - y[devices.slots.mu + k] * weight)
 
 
 @lean_kernel
@@ -89,7 +82,8 @@ def add_device_terms(devices: Devices, y: Floats, tau: float, system: System) ->
     kappa, pi = devices.slots.kappa, devices.slots.pi
     gradient[pi] -= devices.ceiling[0] - 1.0
     for k in range(devices.slots.devices):
-        lam, gain, place = y[k], devices.gamma[k], (k, devices.slots.mu + k, kappa, pi)
+        lam, gain, place = y[k], devices.power[k], (k, devices.slots.mu + k, kappa, pi)
+        square, shift = devices.targets[k] ** 2, devices.free * lam
         _, low, high = _slacks(devices, y, k, tau)
         apart = devices.response[k]  # the slope at the low end, less that at the high one
         for end in range(2):
@@ -97,17 +91,18 @@ def add_device_terms(devices: Devices, y: Floats, tau: float, system: System) ->
             share = shares[k, end] = shares[k, end] or central
             devices.share_steps[k, end] = central - share
             weight = devices.ranges[k, end]
-            price = power_price(devices, y, k, weight)
-            power = psi(lam, price)[1]
-            slopes = (power / (lam + power) ** 2, -weight, -weight * power, gain * power)
+            cost = power_cost(devices, y, k, weight)
+            power = psi(devices, k, lam, cost)[1]
+            slopes = (square * power / (shift + power) ** 2, -weight, -weight * power, gain * power)
             for a in range(4):
                 gradient[place[a]] += central * slopes[a]
                 apart[a] = apart[a] - slopes[a] if end else slopes[a]
             if power == 1.0:
-                hessian[k, k] += share * 2.0 / (1.0 + lam) ** 3
+                hessian[k, k] += share * 2.0 * devices.free * square / (1.0 + lam) ** 3
             elif power > 0.0:
-                root = np.sqrt(lam * price)
-                mixed, bend = share * (1.0 - 0.5 / root), share * 0.5 * root / price**2
+                root = np.sqrt(square * lam * cost)
+                mixed = share * (devices.free - 0.5 * square / root)
+                bend = share * 0.5 * root / cost**2
                 hessian[k, k] += share * 0.5 * root / lam**2
                 hessian[kappa, k] -= mixed * weight
                 hessian[pi, k] += mixed * gain

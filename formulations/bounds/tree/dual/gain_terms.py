@@ -1,14 +1,14 @@
-"""What the inequality on the gains adds to Newton's equations.
+"""What the inequality Z >= 0 adds to Newton's equations, in lambda, eta and the free entries.
 
 Two variables that move Z along A and B have the entry Re tr(A X B Y).
 """
 
 from aircran.arrays import Floats
 
-from ....compiled import lean_kernel
+from ....compiled import inlined_kernel, lean_kernel
 from ....kernels.simd import WIDTH, conjugate, fused, get, imag, load, put, real, store
 from .dense import product
-from .program import Blocks
+from .program import Blocks, Slots, cut_term
 from .workspace import Gains, Products, System, X, Y
 
 
@@ -24,64 +24,57 @@ def multiply_sides(gains: Gains, products: Products) -> None:
 
 
 @lean_kernel
-def _inner(a: complex, b: complex) -> float:
-    return a.real * b.real + a.imag * b.imag
-
-
-@lean_kernel
-def add_gain_terms(
-    gains: Gains, products: Products, power: Floats, tau: float, system: System
-) -> None:
-    """The terms in lambda and S. They come first, and so set `cross` and `power_hessian`."""
-    sides, b, bb = gains.sides, products.b, products.bb
-    g, gg, gb = products.g, products.gg, products.gb
-    for k in range(gains.slots.devices):
+def add_lambda_terms(gg: Floats, devices: int, tau: float, system: System) -> None:
+    for k in range(devices):
         system.gradient[k] -= tau * get(gg, (Y, k, k)).real
         for j in range(0, k + 1, WIDTH):
             terms = real(load(gg, (X, k, j)) * conjugate(load(gg, (Y, k, j))))
             store(system.hessian, (k, j), load(system.hessian, (k, j)) + terms)
-        for n in range(0, len(power), WIDTH):
-            terms = load(gb, (X, k, n)) * conjugate(load(g, (Y, k, n)))
-            terms = fused(terms, load(g, (X, k, n)), conjugate(load(gb, (Y, k, n))))
-            store(system.cross, (k, n), real(terms) * -0.5)
-    hessian = system.power_hessian
-    for n in range(len(power)):
-        system.power_gradient[n] = tau * get(b, (Y, n, n)).real
-        for p in range(n + 1):
-            hessian[n, p] = hessian[p, n] = 0.25 * (
-                (get(b, (X, n, p)) * get(b, (Y, p, n)) + get(b, (X, p, n)) * get(b, (Y, n, p))).real
-                + _inner(get(bb, (X, n, p)), get(sides, (Y, n, p)))
-                + _inner(get(sides, (X, n, p)), get(bb, (Y, n, p)))
-            )
-        # A fixed block is curved in S. The part of that which keeps the system definite counts.
-        for p in range(gains.groups[n, 0], n):
-            bend = max(0.5 * _inner(get(sides, (X, n, p)), get(gains.slopes, (n, p))), 0.0)
-            hessian[n, n] += bend * power[p] / power[n] ** 2
-            hessian[p, p] += bend / power[p]
-            hessian[n, p] = hessian[p, n] = hessian[n, p] - bend / power[n]
+
+
+@lean_kernel
+def add_cut_terms(
+    products: Products, blocks: Blocks, slots: Slots, tau: float, system: System
+) -> None:
+    """Each entry of a B_c acts as a lambda does."""
+    g, gg, hessian, first = products.g, products.gg, system.hessian, slots.eta
+    for term in range(4 * len(blocks.cuts)):
+        (a, b, weight), at = cut_term(blocks.cuts, term), first + term // 4
+        system.gradient[at] -= tau * (weight * get(gg, (Y, b, a))).real
+        for k in range(slots.devices):
+            hessian[at, k] += (weight * get(gg, (X, b, k)) * get(gg, (Y, k, a))).real
+        for other in range(4 * (term // 4 + 1)):
+            c, d, second = cut_term(blocks.cuts, other)
+            both = weight * get(gg, (X, b, c)) * second * get(gg, (Y, d, a))
+            hessian[at, first + other // 4] += both.real
+        for block in range(len(blocks.sizes)):
+            size, members = blocks.sizes[block], blocks.members[block]
+            for e in range(size * size):
+                pair = _with_entry(g, weight, a, b, members[e // size], members[e % size])
+                hessian[blocks.starts[block] + e, at] -= pair
 
 
 @lean_kernel
 def add_entry_terms(
     gains: Gains, products: Products, blocks: Blocks, tau: float, system: System
 ) -> None:
-    """The terms in a free entry and lambda or S. Entry (p, r) moves R_pr by (1 + i) / 2."""
-    sides, g, b = gains.sides, products.g, products.b
+    """The terms in a free entry, alone and with lambda. Entry (p, r) moves R_pr by (1 + i) / 2."""
     for block in range(len(blocks.sizes)):
         size, members = blocks.sizes[block], blocks.members[block]
         for e in range(size * size):
             at, p, r = blocks.starts[block] + e, members[e // size], members[e % size]
-            system.gradient[at] += tau * (get(sides, (Y, p, r)).real + get(sides, (Y, p, r)).imag)
+            inverse = get(gains.sides, (Y, p, r))
+            system.gradient[at] += tau * (inverse.real + inverse.imag)
             for k in range(gains.slots.devices):
-                one = get(g, (X, k, p)) * get(g, (Y, k, r)).conjugate()
-                two = get(g, (X, k, r)) * get(g, (Y, k, p)).conjugate()
-                system.hessian[at, k] -= 0.5 * (one.real - one.imag + two.real + two.imag)
-            for n in range(0, len(gains.q), WIDTH):
-                ones = conjugate(load(b, (X, p, n))) * load(sides, (Y, r, n))
-                ones = fused(ones, conjugate(load(sides, (X, p, n))), load(b, (Y, r, n)))
-                twos = conjugate(load(b, (X, r, n))) * load(sides, (Y, p, n))
-                twos = fused(twos, conjugate(load(sides, (X, r, n))), load(b, (Y, p, n)))
-                store(system.cross, (at, n), (real(ones + twos) + imag(twos - ones)) * 0.25)
+                system.hessian[at, k] -= _with_entry(products.g, 1.0 + 0j, k, k, p, r)
+
+
+@inlined_kernel
+def _with_entry(g: Floats, weight: complex, a: int, b: int, p: int, r: int) -> float:
+    """Between the direction weight g_a g_b^H and the free entry (p, r)."""
+    one = weight * get(g, (X, b, p)) * get(g, (Y, a, r)).conjugate()
+    two = weight * get(g, (X, b, r)) * get(g, (Y, a, p)).conjugate()
+    return float(0.5 * (one.real - one.imag + two.real + two.imag))
 
 
 @lean_kernel

@@ -1,4 +1,4 @@
-"""The inequality Z = R - G diag(lambda) G^H >= 0. Its multiplier X stands for m m^H."""
+"""The inequality on the gains, Z >= 0. Its multiplier X stands for m m^H."""
 
 import numpy as np
 
@@ -12,22 +12,25 @@ from .workspace import Gains, X, Y
 
 
 @lean_kernel
-def set_prices(gains: Gains, cuts: Records, y: Floats, out: Floats) -> None:
-    """-G (diag(lambda) + sum_c eta_c B_c) G^H."""
+def set_multiplier_terms(gains: Gains, cuts: Records, y: Floats, out: Floats) -> None:
+    """diag(epsilon mu) - G (diag(lambda) + sum_c eta_c B_c) G^H."""
     for n in range(0, len(gains.q), WIDTH):
         for k in range(gains.slots.devices):
-            store(gains.priced, (k, n), load(gains.adjoint, (k, n)) * -y[k])
+            store(gains.weighted, (k, n), load(gains.adjoint, (k, n)) * -y[k])
         for term in range(4 * len(cuts)):
             a, b, weight = cut_term(cuts, term)
             row = load(gains.adjoint, (b, n)) * (weight * y[gains.slots.eta + term // 4])
-            store(gains.priced, (a, n), load(gains.priced, (a, n)) - row)
-    product(gains.g, gains.priced, out, gains.everything, gains.everything)
+            store(gains.weighted, (a, n), load(gains.weighted, (a, n)) - row)
+    product(gains.g, gains.weighted, out, gains.everything, gains.everything)
+    for n in range(len(gains.q) if gains.has_error else 0):
+        for k in range(gains.slots.devices):
+            out[n, 0, n] += gains.error[n, k] * y[gains.slots.mu + k]
 
 
 @lean_kernel
 def set_linear(gains: Gains, blocks: Blocks, y: Floats, out: Floats) -> None:
-    """The free blocks less the priced gains and cuts."""
-    set_prices(gains, blocks.cuts, y, out)
+    """All of Z that is linear in the point: those terms, and the free blocks."""
+    set_multiplier_terms(gains, blocks.cuts, y, out)
     for block in range(len(blocks.sizes)):
         size, members = blocks.sizes[block], blocks.members[block]
         for a in range(size):

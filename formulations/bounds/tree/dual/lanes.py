@@ -19,7 +19,7 @@ from ....kernels.simd import (
     repeated,
     store,
 )
-from .program import POOL
+from .settings import POOL
 
 
 @lean_kernel

@@ -6,11 +6,8 @@ from aircran.arrays import Floats
 
 from ....compiled import lean_kernel
 from ....kernels.simd import WIDTH, fused, get, load, repeated, store
-from .dense import real_product
-from .program import MAX_CUTS
+from .settings import MAX_CUTS
 from .workspace import ETA_LOW, KAPPA_HIGH, KAPPA_LOW, PI_LOW, POWER_LOW, Margins, System
-
-POWER_WEIGHT = 0.1  # of each S >= 0 in the barrier
 
 
 @lean_kernel
@@ -20,7 +17,7 @@ def measure(margins: Margins, cuts: int, y: Floats, constant: float, out: Floats
     for k in range(count):
         out[k] = y[k]
     out[count + KAPPA_LOW], out[count + KAPPA_HIGH] = y[slots.kappa], constant - y[slots.kappa]
-    out[count + PI_LOW] = y[slots.pi] or constant  # pi stays 0 unless it prices a ceiling
+    out[count + PI_LOW] = y[slots.pi] or constant  # pi stays 0 unless there is a ceiling
     for c in range(MAX_CUTS):
         out[count + ETA_LOW + c] = y[slots.eta + c] if c < cuts else constant
     for n in range(0, len(margins.power), WIDTH):  # the last vector runs into padding
@@ -58,25 +55,6 @@ def add_margin_terms(margins: Margins, tau: float, system: System) -> None:
             at = i if i < count else margins.slots.kappa + max(i - count - KAPPA_HIGH, 0)
             system.gradient[at] += -slope if i == count + KAPPA_HIGH else slope
             system.hessian[at, at] += bend
-
-
-@lean_kernel
-def substitute_power(margins: Margins, length: int, system: System) -> None:
-    """Carry the terms in S over to mu and kappa."""
-    slots, cross, substituted = margins.slots, system.cross, system.substituted
-    real_product(margins.transposed, system.power_hessian, system.curved)
-    for n in range(cross.shape[1]):
-        cross[slots.pi, n] = system.power_gradient[n]  # in the row of pi, which is empty
-        for i in range(slots.devices + 1):
-            cross[slots.mu + i, n] = system.curved[i, n]
-    real_product(cross[:length], margins.jacobian, substituted)
-    for i in range(slots.devices + 1):
-        at = slots.mu + i
-        system.gradient[at] += substituted[slots.pi, i]
-        for j in range(at + 1):
-            system.hessian[at, j] += substituted[j, i]
-        for e in range(slots.eta, length):
-            system.hessian[e, at] += substituted[e, i]
 
 
 @lean_kernel

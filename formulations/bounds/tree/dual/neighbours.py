@@ -11,17 +11,18 @@ from aircran.arrays import Ints
 from ....compiled import lean_kernel
 from ....kernels.linear import abs2
 from ....kernels.simd import get
-from .exhaustive import FOUND, Search
+from .exhaustive import Enumeration
 from .lanes import invert_lanes
 from .pools import NEW
-from .program import LEAST_RHO, MAX_BLOCK, POOL, Blocks
+from .program import Blocks
+from .settings import FOUND, MAX_BLOCK, POOL
 from .workspace import Workspace, X, Y
 
 
 @lean_kernel
-def admit_neighbours(work: Workspace, search: Search, blocks: Blocks, least: float) -> float:
+def admit_neighbours(work: Workspace, walk: Enumeration, blocks: Blocks, least: float) -> float:
     """The worst few of each block, where R / D exceeds 1 + `least`. Returns the worst excess."""
-    violation, excesses, bits = 0.0, search.excesses, search.bits
+    violation, excesses, bits = 0.0, walk.excesses, walk.bits
     for block in range(len(blocks.sizes)):
         invert_lanes(work.pools.factors[block], blocks.sizes[block], work.pools.sides[block, Y])
         for row in range(FOUND):
@@ -33,10 +34,10 @@ def admit_neighbours(work: Workspace, search: Search, blocks: Blocks, least: flo
             if excess > max(excesses[row], least):
                 excesses[row], violation = excess, max(violation, excess)
                 for a in range(MAX_BLOCK):
-                    search.found[row, a] = bits[a]
+                    walk.found[row, a] = bits[a]
         for row in range(FOUND):
             if excesses[row] > 0.0:
-                admit(work, blocks, block, search.found[row])
+                admit(work, blocks, block, walk.found[row])
     return violation
 
 
@@ -48,7 +49,7 @@ def _worst_neighbour(work: Workspace, blocks: Blocks, block: int, each: int, out
     for taker in range(size):
         room = blocks.most[block, taker] - bits[taker]
         own = get(sides, (Y, taker, taker, each)).real
-        noise = LEAST_RHO[bits[taker]] * power[members[taker]]
+        noise = blocks.rho[bits[taker]] * power[members[taker]]
         if room == 0 or noise * own <= 1.0:
             continue
         for giver in range(size):
@@ -56,10 +57,10 @@ def _worst_neighbour(work: Workspace, blocks: Blocks, block: int, each: int, out
                 continue
             cross = get(sides, (Y, giver, taker, each))
             other = get(sides, (Y, giver, giver, each)).real
-            given = LEAST_RHO[bits[giver]] * power[members[giver]]
+            given = blocks.rho[bits[giver]] * power[members[giver]]
             for moved in range(1, min(room, bits[giver] - blocks.fewest[block, giver]) + 1):
-                less = noise - LEAST_RHO[bits[taker] + moved] * power[members[taker]]
-                more = LEAST_RHO[bits[giver] - moved] * power[members[giver]] - given
+                less = noise - blocks.rho[bits[taker] + moved] * power[members[taker]]
+                more = blocks.rho[bits[giver] - moved] * power[members[giver]] - given
                 pull = more / (1.0 + more * other)
                 left = own - pull * abs2(cross)
                 if less * left <= 1.0:
@@ -72,7 +73,7 @@ def _worst_neighbour(work: Workspace, blocks: Blocks, block: int, each: int, out
                         - get(sides, (Y, a, giver, each)) * cross * pull
                     )
                     change = more if a == giver else -less if a == taker else 0.0
-                    norm += abs2(v) * (1.0 + LEAST_RHO[bits[a]] * power[members[a]] + change)
+                    norm += abs2(v) * (1.0 + blocks.rho[bits[a]] * power[members[a]] + change)
                 excess = left * (less * left - 1.0) / norm
                 if excess > worst:
                     worst = excess
@@ -99,7 +100,7 @@ def admit(work: Workspace, blocks: Blocks, block: int, bits: Ints) -> None:
         if use < least:
             chosen, least = each, use
     for a in range(size):
-        pool[chosen, a], rho[a, chosen] = bits[a], LEAST_RHO[bits[a]]
+        pool[chosen, a], rho[a, chosen] = bits[a], blocks.rho[bits[a]]
     sides[X, 0, 0, 0, chosen] = NEW
 
 

@@ -24,10 +24,10 @@ from ....kernels.simd import (
 )
 from .dense import real_product
 from .lanes import multiply_lanes
-from .program import POOL, Blocks, entry
+from .program import Blocks, entry
+from .settings import POOL, POOL_WEIGHT
 from .workspace import Pools, System, X, Y
 
-WEIGHT = 4.0 / POOL  # of each in the barrier, so that a pool's size does not slow the path
 NEW = np.inf  # in the corner of a multiplier, marks an allocation that has just entered
 
 
@@ -55,7 +55,7 @@ def add_pool_terms(pools: Pools, blocks: Blocks, block: int, tau: float, system:
         if sides[X, 0, 0, 0, each] == NEW:
             for a in range(size):
                 for b in range(size):
-                    put(sides, (X, a, b, each), get(sides, (Y, a, b, each)) * (WEIGHT * tau))
+                    put(sides, (X, a, b, each), get(sides, (Y, a, b, each)) * (POOL_WEIGHT * tau))
     for e in range(size * size):
         a, b, total = e // size, e % size, 0.0
         for at in range(0, POOL, WIDTH):
@@ -65,7 +65,7 @@ def add_pool_terms(pools: Pools, blocks: Blocks, block: int, tau: float, system:
             for each in range(WIDTH):
                 pools.flat_y[at + each, e] = lane(flat, each)
                 total += lane(flat, each)
-        system.gradient[start + e] -= WEIGHT * tau * total
+        system.gradient[start + e] -= POOL_WEIGHT * tau * total
     pairs = pools.pairs
     real_product(pools.flat_x[: size * size], pools.flat_y, pairs)
     for i in range(size * size):
@@ -102,7 +102,7 @@ def add_pool_power_terms(
                 slopes = fused(slopes, real(inverse), load(rho, (a, at)))
             system.power_hessian[members[a], members[c]] += lane_sum(pairs)
             if a == c:
-                system.power_gradient[members[a]] += WEIGHT * tau * lane_sum(slopes)
+                system.power_gradient[members[a]] += POOL_WEIGHT * tau * lane_sum(slopes)
         for c in range(size):
             for d in range(size):
                 one = two = repeated(0j)
@@ -127,5 +127,5 @@ def set_pool_steps(pools: Pools, block: int, size: int, tau: float) -> None:
         for b in range(size):
             for at in range(0, POOL, WIDTH):
                 mean = (load(moved, (a, b, at)) + conjugate(load(moved, (b, a, at)))) * 0.5
-                wanted = load(sides, (Y, a, b, at)) * (WEIGHT * tau)
+                wanted = load(sides, (Y, a, b, at)) * (POOL_WEIGHT * tau)
                 store(pools.x_steps, (block, a, b, at), wanted - load(sides, (X, a, b, at)) - mean)

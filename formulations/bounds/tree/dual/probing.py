@@ -11,17 +11,18 @@ import numpy as np
 from aircran.arrays import Floats, Ints
 
 from ....compiled import Records, lean_kernel
+from . import settings
 from .barrier import restart, step_back
 from .devices import dual_value, end_value, end_values, psi
-from .path import follow
+from .path import iterate
 from .program import Aim, Blocks, Node
 from .rounding import digits_for, safe_value, shorten, shortened
 from .starting import copy_into, load_node
-from .workspace import BARRIER, DOUBT, GAP, Devices, Workspace
+from .workspace import Devices, Workspace
 
-MAX_STEPS = 6  # few, since the next probe of the same end carries on from where this one stops
-ACCURACY = 0.1  # of what the node's bound misses of the target
-CUT_DIGITS = 8  # binary ones, of the distance from a cut to the range's far end
+HIGHEST_FLOOR = 1e30  # above any power that an instance allows
+CLEARANCE = 1e-9  # of the target, kept for what `safe_value` takes off
+BISECTIONS = 50  # more than the digits of a cut need
 
 PROBE = np.dtype(
     [
@@ -54,38 +55,56 @@ def probe_ends(
 ) -> int:
     """Narrow the node's ranges in turn. `fixed` has its cuts, and no free block. Returns the
     probes made: all, unless the alarm rings or one cuts off the whole of its range."""
-    count, accuracy = work.slots.devices, max(ACCURACY * aim.distance, aim.least)
+    count, accuracy = work.slots.devices, max(settings.PROBE_ACCURACY * aim.distance, aim.tolerance)
     # The path aims above the target by what rounding will lose.
-    raised = Aim(aim.target + 0.25 * accuracy, aim.distance, accuracy)
+    raised = Aim(aim.target + settings.ROUNDING_LOSS * accuracy, aim.distance, accuracy)
     for index, probe in enumerate(probes.records):
         k, start, proof = probe.variable, probes.starts[index], probes.proofs[index]
         ends = _load_probe(work, node, probe)
+        best, first, probe.at = ends.outer, probe.at, np.nan
         copy_into(work.y, start, len(start))
-        restart(work, k >= count, len(fixed.cuts), 0.7 * aim.distance)
-        work.status[BARRIER] = step_back(work, fixed, 0.3 * aim.distance / aim.target)
-        best = ends.outer
-        if work.status[BARRIER] > -np.inf:
-            best = _push(work, fixed, probe, ends, raised, proof, alarm)
+        restart(work, len(fixed.cuts), settings.PROBE_GAP * aim.distance, accuracy)
+        if step_back(work, fixed, settings.PROBE_ROOM * aim.distance / aim.target):
+            best = _push(work, fixed, probe, first, ends, raised, proof, alarm)
             copy_into(start, work.y, len(start))
-        probe.at = np.nan
         if best != ends.outer:
-            _place(work.devices, probe, best)
-            digits = digits_for(accuracy, aim.target, work.devices, proof)
-            shorten(work, fixed.cuts, proof, digits, work.trial)
-            copy_into(proof, work.trial, len(proof))
-            excess = dual_value(work.devices, proof) - aim.target * (1.0 + 1e-9)
-            best = _furthest(work.devices, proof, k, ends, excess)
-            _place(work.devices, probe, best)
-            probe.value = safe_value(work.devices, proof)
-        if best != ends.outer and probe.value >= aim.target:
-            probe.at = best
-            if k < count:
-                node.ranges[k, probe.end] = best
-            else:
-                node.floors[k - count] = best
+            _round_cut(work, fixed, probe, best, ends, aim.target, proof)
+        if k < count and not np.isnan(probe.at):
+            node.ranges[k, probe.end] = probe.at
+        elif not np.isnan(probe.at):
+            node.floors[k - count] = probe.at
         if alarm[0] or probe.at == ends.far:
             return index + 1
     return len(probes.records)
+
+
+@lean_kernel
+def _round_cut(
+    work: Workspace,
+    fixed: Blocks,
+    probe: Records,
+    at: float,
+    ends: Ends,
+    target: float,
+    proof: Floats,
+) -> None:
+    """Shorten the proof, and record the cut that it then proves, if any."""
+    devices = work.devices
+    _place(devices, probe, at)
+    shorten(
+        work,
+        fixed.cuts,
+        proof,
+        digits_for(work.state[0].accuracy, target, devices, proof),
+        work.trial,
+    )
+    copy_into(proof, work.trial, len(proof))
+    surplus = dual_value(devices, proof) - target * (1.0 + CLEARANCE)
+    at = _furthest(devices, proof, probe.variable, ends, surplus)
+    _place(devices, probe, at)
+    probe.value = safe_value(devices, proof)
+    if at != ends.outer and probe.value >= target:
+        probe.at = at
 
 
 @lean_kernel
@@ -94,31 +113,37 @@ def _load_probe(work: Workspace, node: Node, probe: Records) -> Ends:
     load_node(work, node)
     if k < count:
         return Ends(node.ranges[k, probe.end], node.ranges[k, 1 - probe.end])
-    copy_into(work.devices.gamma, work.margins.jacobian[k - count], count)
+    copy_into(work.devices.power, work.margins.jacobian[k - count], count)
     return Ends(node.floors[k - count], np.inf)
 
 
 @lean_kernel
 def _push(
-    work: Workspace, fixed: Blocks, probe: Records, ends: Ends, aim: Aim, proof: Floats, alarm: Ints
+    work: Workspace,
+    fixed: Blocks,
+    probe: Records,
+    at: float,
+    ends: Ends,
+    aim: Aim,
+    proof: Floats,
+    alarm: Ints,
 ) -> float:
     """Follow the path while the cut moves. Returns the best cut, with its point in `proof`."""
-    y, status, devices = work.y, work.status, work.devices
-    at, best = probe.at, ends.outer
-    while probe.steps < MAX_STEPS and not alarm[0]:
+    y, state, devices, best = work.y, work.state[0], work.devices, ends.outer
+    while probe.steps < settings.PROBE_STEPS and not alarm[0]:
         _place(devices, probe, at)
-        if not follow(work, fixed, 0.5 * aim.least):
+        if not iterate(work, fixed):
             break
         probe.steps += 1
-        excess, doubt = dual_value(devices, y) - aim.target, status[DOUBT]
-        reached = _furthest(devices, y, probe.variable, ends, excess)
+        surplus, to_gain = dual_value(devices, y) - aim.target, state.suboptimality
+        reached = _furthest(devices, y, probe.variable, ends, surplus)
         if abs(reached - ends.outer) > abs(best - ends.outer):
             best = reached
             copy_into(proof, y, len(proof))
-        if best == ends.far or max(doubt, abs(excess + 0.5 * doubt)) < aim.least:
+        if best == ends.far or max(to_gain, abs(surplus + 0.5 * to_gain)) < aim.tolerance:
             break
-        if doubt < np.inf or excess > 0.0:
-            hope = excess + 0.4 * min(doubt, 2.0 * status[GAP])
+        if to_gain < np.inf or surplus > 0.0:
+            hope = surplus + settings.PROBE_HOPE * min(to_gain, 2.0 * state.gap)
             at = _next_cut(devices, y, probe, ends.outer, at, hope)
     return best
 
@@ -140,39 +165,44 @@ def _place(devices: Devices, probe: Records, at: float) -> None:
 
 @lean_kernel
 def _next_cut(
-    devices: Devices, y: Floats, probe: Records, outer: float, at: float, excess: float
+    devices: Devices, y: Floats, probe: Records, outer: float, at: float, surplus: float
 ) -> float:
-    """A Newton step to where the excess over the target is used up, within trust."""
+    """A Newton step to where the surplus over the target is used up, within trust."""
     slots, k = devices.slots, probe.variable
     if k < slots.devices:
         share = 1.0 - y[slots.kappa]
-        slope = share * psi(y[k], share * at)[1] - y[slots.mu + k]
+        slope = share * psi(devices, k, y[k], share * at)[1] - y[slots.mu + k]
     else:
         slope = -y[slots.pi]
     fall = max(slope if probe.end else -slope, 1e-300)  # of the bound, as the cut moves inwards
     here = _fourth_root(at)
-    move = excess / fall * here / (4.0 * at)
+    move = surplus / fall * here / (4.0 * at)
     inwards, outwards = abs(_fourth_root(probe.limit) - here), abs(here - _fourth_root(outer))
-    move = max(min(move, 0.5 * inwards, 3.0 * outwards), -0.7 * outwards)
+    move = min(move, settings.TRUST_AHEAD * inwards, settings.TRUST_GROWTH * outwards)
+    move = max(move, -settings.TRUST_BACK * outwards)
     return (here + (-move if probe.end else move)) ** 4
 
 
 @lean_kernel
-def _furthest(devices: Devices, y: Floats, k: int, ends: Ends, excess: float) -> float:
+def _furthest(devices: Devices, y: Floats, k: int, ends: Ends, surplus: float) -> float:
     """The best cut that a point proves, given how far its value exceeds the target."""
     outer, far = ends
     if k >= devices.slots.devices:
-        at = min(devices.ceiling[0] + excess / y[devices.slots.pi], 1e30)
-        return shortened(at, CUT_DIGITS + 2, 0.0) if at > 1.01 * outer else outer
+        at = min(devices.ceiling[0] + surplus / y[devices.slots.pi], HIGHEST_FLOOR)
+        return (
+            shortened(at, settings.CUT_DIGITS + 2, 0.0)
+            if at > settings.LEAST_RISE * outer
+            else outer
+        )
     low, high = end_values(devices, y, k)
-    needed = min(low, high) - excess
+    needed = min(low, high) - surplus
     if not end_value(devices, y, k, outer) >= needed:
         return outer
     if end_value(devices, y, k, far) >= needed:
         return far
     good, bad = outer, far  # the term is concave, so all between two good weights are good
-    for _ in range(50):
-        close = min(abs(good - far) / max(good, far), 1.0) * 0.5**CUT_DIGITS
+    for _ in range(BISECTIONS):
+        close = min(abs(good - far) / max(good, far), 1.0) * 0.5**settings.CUT_DIGITS
         middle = (0.5 * (_fourth_root(good) + _fourth_root(bad))) ** 4
         middle = shortened(middle, int(3.0 - np.log2(close)), 0.5)
         if abs(good - bad) < close * good or not min(good, bad) < middle < max(good, bad):

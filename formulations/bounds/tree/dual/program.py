@@ -1,8 +1,8 @@
 """The dual program of a node. docs/bounds.md derives it.
 
-    maximise    sum_k min over the ends w of [psi(lambda_k, (1 - kappa) w + pi gamma_k) - mu_k w]
-    subject to  S = 1 + kappa (F - 1) + gamma mu >= 0,
-                G (diag(lambda) + sum_c eta_c B_c) G^H <= R.
+    maximise    sum_k min over the ends w of [psi_k(lambda_k, (1 - kappa) w + pi Gamma_k) - mu_k w]
+    subject to  S = 1 + kappa (F - 1) + Gamma mu >= 0,
+                G (diag(lambda) + sum_c eta_c B_c) G^H <= R + diag(epsilon mu).
 
 R is I + S^(1/2) Q S^(1/2), except on a free block, whose entries are variables under
 R <= diag(1 + rho(C) S) for each allocation C of a pool. Each B_c is a cut: a quadratic form in
@@ -20,13 +20,6 @@ import numpy as np
 from aircran.arrays import Complexes, Floats, Ints
 
 from ....compiled import Group, Records, lean_kernel
-from ....kernels.problem import MAX_BITS, RHO
-
-# rho as a bound may count it: the last class stands for all above it, and so has no noise.
-LEAST_RHO = np.append(RHO[:MAX_BITS], 0.0)
-MAX_BLOCK = 8  # antennas
-POOL = 32  # allocations of a block that the program holds at once
-MAX_CUTS = 40
 
 # |u|^2 own + |a|^2 anchors + Re(u conj(a) mixed) >= 0, for the gains u of a device, a of the anchor
 CUT = np.dtype(
@@ -74,6 +67,7 @@ class Blocks(Group):
     """
 
     cuts: Records
+    rho: Floats  # by bits
     sizes: Ints
     starts: Ints  # of each one's entries in a point, and then the point's length
     members: Ints
@@ -86,7 +80,7 @@ class Blocks(Group):
 class Aim(NamedTuple):
     target: float  # a bound that reaches it needs no more work
     distance: float  # about how far the starting point is under the optimum
-    least: float  # the finest accuracy worth having
+    tolerance: float  # the finest accuracy worth having
 
 
 @lean_kernel

@@ -9,21 +9,25 @@ from aircran.arrays import Floats
 from ....compiled import Records, lean_kernel
 from .dense import factorise
 from .devices import dual_value
-from .gains import add_fixed_noise, set_prices
+from .gains import add_fixed_noise, set_multiplier_terms
 from .margins import measure
 from .program import Blocks, Slots, entry, is_scaled
-from .workspace import Devices, Gains, Margins, Workspace
+from .settings import SPARE_DIGITS
+from .workspace import Devices, Gains, Workspace
 
 LARGEST = 1e60  # of a multiplier; nothing else limits that of a dead device
-ROOM = 1e-10  # relative; well above what the checker allows for its own rounding
-CANCELLATION = 1e-12  # relative to the terms of a sum; must equal the checker's POWER_MARGIN
+FEWEST_DIGITS, MOST_DIGITS = 6, 45  # binary ones
+# Relative margins for the checker, which docs/certificates.md derives.
+ROUNDOFF = 2.0**-52  # twice the unit of its bounds, since the solver rounds too
+BLOCK_ROOM = 1e-11  # under every allocation
+CANCELLATION = 1e-12  # of the terms of a sum; must equal the checker's POWER_MARGIN
 
 
 @lean_kernel
 def digits_for(accuracy: float, target: float, devices: Devices, y: Floats) -> int:
     """Binary digits that lose a small part of an accuracy, even where the terms in mu cancel."""
     size = max(target, 0.5 * _size_of_mu_terms(devices, y))
-    return int(min(max(np.log2(size / accuracy) + 3.0, 6.0), 45.0))
+    return int(min(max(np.log2(size / accuracy) + SPARE_DIGITS, FEWEST_DIGITS), MOST_DIGITS))
 
 
 @lean_kernel
@@ -52,7 +56,7 @@ def fix_block(
     size, start, members = blocks.sizes[block], blocks.starts[block], blocks.members[block]
     for a in range(size):
         n, own = members[a], y[start + a * size + a]
-        first, lost = gains.groups[n, 0], ROOM * (own + 1.0)  # in R, by Gershgorin's discs
+        first, lost = gains.groups[n, 0], BLOCK_ROOM * (own + 1.0)  # in R, by Gershgorin's discs
         for b in range(size):
             if b != a:
                 p, other = members[b], y[start + b * size + b]
@@ -78,47 +82,54 @@ def shorten(work: Workspace, cuts: Records, y: Floats, digits: int, out: Floats)
     for i in range(slots.mu, slots.eta):
         out[i] = -shortened(-y[i], digits, 0.0)  # upwards, which keeps S positive
     measure(margins, len(cuts), out, 1.0, margins.values)
-    room = ROOM
+    lost_digits = 0.0
     for n in range(len(power)):
         gross = 1.0
         for i in range(slots.devices + 1):
             gross += margins.jacobian[n, i] * abs(out[slots.mu + i])
         # Exactly what the checker takes off, since a block may fail at a higher S as at a lower.
         power[n] -= CANCELLATION * gross if power[n] > 2.0 * CANCELLATION * gross else np.nan
-        room = max(room, ROOM + 2e-14 * gross / power[n])
+        lost_digits = max(lost_digits, gross / power[n])
+    size, room = len(power), work.system.power_gradient  # which is free between steps
+    share = ROUNDOFF * (
+        size * (3 * (size + slots.devices) + 100) + (slots.devices + 20) * lost_digits
+    )
+    for n in range(size):
+        room[n] = share * _size_of_terms(work, cuts, y, n)
     unit = math.ldexp(1.0, -digits)
     good, bad, step = np.nan, -unit, unit
     for _ in range(2 * digits + 8):  # out in growing steps, then back by halves
         shrink = bad + step if np.isnan(good) else 0.5 * (good + bad)
-        _scale_prices(slots, len(cuts), y, 1.0 + shrink, digits, out)
-        set_prices(gains, cuts, out, gains.factor)
+        _scale_multipliers(slots, len(cuts), y, 1.0 + shrink, digits, out)
+        set_multiplier_terms(gains, cuts, out, gains.factor)
         add_fixed_noise(gains, power, gains.factor)
         for n in range(len(power)):
-            own = abs(gains.q[n, n - gains.groups[n, 0]].real)
-            gains.factor[n, 0, n] -= room * (1.0 + own * power[n]) + _cut_room(margins, cuts, y, n)
+            gains.factor[n, 0, n] -= room[n]
         if factorise(gains.factor, len(power)) > -np.inf:
             good = shrink
         else:
             bad, step = shrink, 2.0 * step
         if good - bad < 2.01 * unit:
             break
-    _scale_prices(slots, len(cuts), y, 1.0 + good, digits, out)
+    _scale_multipliers(slots, len(cuts), y, 1.0 + good, digits, out)
 
 
 @lean_kernel
-def _cut_room(margins: Margins, cuts: Records, y: Floats, n: int) -> float:
-    """Cuts can cancel one another and lambda, so the room follows the sizes of them all."""
-    total, gamma = 0.0, margins.jacobian[n]
-    for k in range(margins.slots.devices if len(cuts) else 0):
-        total += y[k] * gamma[k]
+def _size_of_terms(work: Workspace, cuts: Records, y: Floats, n: int) -> float:
+    """Of Z's diagonal entry n. They can cancel, so rounding errors follow the sizes of them all."""
+    gains, slots, gamma = work.gains, work.slots, work.margins.jacobian[n]
+    total = 1.0 + abs(gains.q[n, n - gains.groups[n, 0]].real) * work.margins.power[n]
+    for k in range(slots.devices):
+        gain = gamma[k] - gains.error[n, k]
+        total += min(y[k], LARGEST) * gain + gains.error[n, k] * abs(y[slots.mu + k])
     for c, cut in enumerate(cuts):
         size = cut.own_size * gamma[cut.device] + cut.anchors_size * gamma[cut.anchor]
-        total += y[margins.slots.eta + c] * size
-    return ROOM * total
+        total += y[slots.eta + c] * size
+    return float(total)
 
 
 @lean_kernel
-def _scale_prices(
+def _scale_multipliers(
     slots: Slots, cuts: int, y: Floats, ratio: float, digits: int, out: Floats
 ) -> None:
     for i in range(slots.eta + cuts):

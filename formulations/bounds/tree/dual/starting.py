@@ -6,7 +6,8 @@ from aircran.arrays import Floats, Ints
 
 from ....compiled import lean_kernel
 from .pools import NEW
-from .program import LEAST_RHO, MAX_BLOCK, POOL, Blocks, Node
+from .program import Blocks, Node
+from .settings import MAX_BLOCK, POOL
 from .workspace import Workspace, X
 
 
@@ -16,7 +17,7 @@ def load_node(work: Workspace, node: Node) -> None:
     devices, margins, count = work.devices, work.margins, work.slots.devices
     devices.ceiling[0] = 1.0
     for k in range(count):
-        devices.gamma[k] = 0.0
+        devices.power[k] = 0.0
         devices.ranges[k, 0], devices.ranges[k, 1] = node.ranges[k, 0], node.ranges[k, 1]
     for n in range(len(node.floors)):
         margins.jacobian[n, count] = margins.transposed[count, n] = node.floors[n] - 1.0
@@ -40,7 +41,7 @@ def free_block(work: Workspace, blocks: Blocks, block: int, power: Floats) -> No
         into_ranges(blocks, block, blocks.pool[block, each], each)
         pools.sides[block, X, 0, 0, 0, each] = NEW
         for a in range(size):
-            pools.rho[block, a, each] = LEAST_RHO[blocks.pool[block, each, a]]
+            pools.rho[block, a, each] = blocks.rho[blocks.pool[block, each, a]]
 
 
 @lean_kernel

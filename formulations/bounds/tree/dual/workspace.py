@@ -10,17 +10,26 @@ import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
-from ....compiled import Group
+from ....compiled import Group, Records
+from ....kernels.problem import Problem
 from ....kernels.simd import WIDTH, aligned_zeros, padded
-from .program import MAX_BLOCK, MAX_CUTS, POOL, Slots, make_slots
+from .program import Slots, make_slots
+from .settings import MAX_BLOCK, MAX_CUTS, POOL
 
 X, Y = 0, 1
 
-# The entries of `Workspace.status`.
-GAP = 0  # the duality gap
-AIM = 1  # the gap that the next step aims at
-BARRIER = 2  # its value at y
-DOUBT = 3  # about how far the optimum may be above y's value
+STATE = np.dtype(
+    [
+        ("gap", "f8"),  # the duality gap
+        ("next_gap", "f8"),  # that the next step aims at
+        ("barrier", "f8"),  # its value at the point; -inf if that is outside
+        ("suboptimality", "f8"),  # about how far the optimum may be above the point's value
+        ("accuracy", "f8"),  # that is wanted now
+        ("steps", "i8"),
+        ("visited", "i8"),  # partial allocations, in all enumerations of a solve
+        ("last_visited", "i8"),  # and in the last, which a checker repeats
+    ]
+)
 
 # The simple limits are K on lambda, and then these: K + KAPPA_LOW is kappa >= 0, and so on.
 KAPPA_LOW, KAPPA_HIGH, PI_LOW, ETA_LOW = range(4)
@@ -32,8 +41,10 @@ class Devices(Group):
     """The objective. A probe moves one end of a range, or puts a ceiling on an antenna's power."""
 
     slots: Slots
+    targets: Floats
+    free: float  # 1 under free alignment, and 0 under exact
     ranges: Floats  # K x 2
-    gamma: Floats  # at the antenna with the ceiling
+    power: Floats  # Gamma at the antenna with the ceiling
     ceiling: Floats  # one number
     shares: Floats  # K x 2: the multipliers of the ends, which add up to 1
     share_steps: Floats
@@ -61,9 +72,12 @@ class Margins(Group):
 
 @dataclass(frozen=True)
 class Gains(Group):
-    """Z = R - G diag(lambda) G^H >= 0."""
+    """Z = R + diag(epsilon mu) - G diag(lambda) G^H >= 0."""
 
     slots: Slots
+    has_error: int
+    error: Floats  # epsilon, laid out as `Margins.jacobian`
+    error_transposed: Floats
     g: Floats
     adjoint: Floats
     groups: Ints  # the range of antennas in each antenna's group
@@ -78,7 +92,7 @@ class Gains(Group):
     slopes_adjoint: Floats
     z_step: Floats  # dZ, and then X dZ Y
     x_scratch: Floats  # X dZ, or X after a trial step
-    priced: Floats  # -diag(lambda) G^H
+    weighted: Floats  # -diag(lambda) G^H
 
 
 @dataclass(frozen=True)
@@ -110,14 +124,15 @@ class Pools(Group):
 
 @dataclass(frozen=True)
 class System(Group):
-    """Newton's equations. S counts as N variables until it is substituted. Hessians are negated."""
+    """Newton's equations. S counts as N variables, until `antenna_terms`. Hessians are negated."""
 
     gradient: Floats
     hessian: Floats  # the lower triangle
     step: Floats
     power_gradient: Floats
     power_hessian: Floats
-    curved: Floats  # the Jacobian's transpose times that
+    curved: Floats  # (mu and kappa) x antenna
+    error_curved: Floats
     cross: Floats  # variable x antenna
     substituted: Floats  # variable x (mu and kappa)
 
@@ -127,7 +142,7 @@ class Workspace(Group):
     slots: Slots
     y: Floats  # the point
     trial: Floats  # another, on its way to being y or a proof
-    status: Floats
+    state: Records  # one, of the type STATE
     devices: Devices
     margins: Margins
     gains: Gains
@@ -136,15 +151,18 @@ class Workspace(Group):
     system: System
 
 
-def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
-    """For an N x K channel, each antenna's group, and at most so many free blocks at once."""
-    antennas, devices = g.shape
+def make_workspace(problem: Problem, groups: Ints, blocks: int) -> Workspace:
+    """For each antenna's group, and at most so many free blocks at once."""
+    g, (devices, antennas) = problem.g.T, problem.g.shape
     n, k, j, zeros = padded(antennas), padded(devices), padded(devices + 1), aligned_zeros
     entries, stack = MAX_BLOCK**2, (MAX_BLOCK, MAX_BLOCK, 2, POOL)
     slots = make_slots(devices)
     length = padded(slots.eta + MAX_CUTS + blocks * entries) + 2 * WIDTH
     gains = Gains(
         slots=slots,
+        has_error=int(problem.error.any()),
+        error=zeros(n, j),
+        error_transposed=zeros(j, n),
         g=zeros(n, 2, k),
         adjoint=zeros(k, 2, n),
         groups=np.vstack((groups, np.full((n - antennas, 2), antennas))),
@@ -159,9 +177,11 @@ def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
         slopes_adjoint=zeros(n, 2, n),
         z_step=zeros(n, 2, n),
         x_scratch=zeros(n, 2, n),
-        priced=zeros(k, 2, n),
+        weighted=zeros(k, 2, n),
     )
     gains.g[:antennas, :, :devices] = np.stack((g.real, g.imag), axis=1)
+    gains.error[:antennas, :devices] = problem.error.T
+    gains.error_transposed[:] = gains.error.T
     gains.adjoint[:devices, :, :antennas] = np.stack((g.real.T, -g.imag.T), axis=1)
     values, steps, weights, multipliers, multiplier_steps = np.zeros(
         (5, devices + POWER_LOW + antennas + WIDTH)
@@ -178,12 +198,14 @@ def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
         jacobian=zeros(n, j),
         transposed=zeros(j, n),
     )
-    margins.jacobian[:antennas, :devices] = np.abs(g) ** 2
+    margins.jacobian[:antennas, :devices] = problem.power.T
     margins.transposed[:] = margins.jacobian.T
     objective = Devices(
         slots=slots,
+        targets=problem.targets,
+        free=float(not problem.exact),
         ranges=zeros(devices, 2),
-        gamma=zeros(devices),
+        power=zeros(devices),
         ceiling=zeros(1),
         shares=zeros(devices, 2),
         share_steps=zeros(devices, 2),
@@ -215,8 +237,9 @@ def make_workspace(g: Complexes, groups: Ints, blocks: int) -> Workspace:
         power_gradient=zeros(n),
         power_hessian=zeros(n, n),
         curved=zeros(j, n),
+        error_curved=zeros(j, n),
         cross=zeros(length, n),
         substituted=zeros(length, j),
     )
-    y, trial, status = zeros(length), zeros(length), zeros(4)
-    return Workspace(slots, y, trial, status, objective, margins, gains, products, pools, system)
+    y, trial, state = zeros(length), zeros(length), np.zeros(1, STATE)
+    return Workspace(slots, y, trial, state, objective, margins, gains, products, pools, system)
