@@ -5,16 +5,36 @@ the MSE by exactly m^H (I + Delta Z)^-1 Delta m, taken on that pair. An antenna 
 has the finite noise of rho[0] here, so the same moves switch antennas on and off.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..compiled import kernel, lean_kernel
+from ..kernels.bits import bit_weights
 from ..kernels.blocks import antenna_noise, mmse_receiver, received_power, whitened
 from ..kernels.linear import abs2, factorise, gram_plus_identity
-from ..kernels.problem import MAX_BITS, Problem
+from ..kernels.problem import MAX_BITS, Point, Problem
 
 MAX_SHIFT = 8  # bits in one move
+FAINT = 1e-8  # of the MSE: a gain that is not worth a trial
+TIES = 6  # moves that `nearest_ties` suggests
+
+
+def nearest_ties(problem: Problem, point: Point) -> Iterator[Ints]:
+    """The bits after each of the moves of one bit that come nearest to paying with m held."""
+    weights, bits, rho = bit_weights(problem, point.b, point.m), point.bits, problem.rho
+    loss = weights * (rho[np.maximum(bits - 1, 0)] - rho[bits])
+    gain = weights * (rho[bits] - rho[np.minimum(bits + 1, MAX_BITS)])
+    rrh = np.repeat(np.arange(len(problem.budget)), np.diff(problem.first))
+    allowed = (rrh[:, None] == rrh) & (bits > problem.min_bits)[:, None] & (gain > FAINT * point.mse)
+    np.fill_diagonal(allowed, False)
+    givers, takers = np.nonzero(allowed)
+    for move in np.argsort(loss[givers] / gain[takers], kind="stable")[:TIES]:
+        moved = bits.copy()
+        moved[[givers[move], takers[move]]] += (-1, 1)
+        yield moved
 
 
 @kernel

@@ -16,14 +16,15 @@ from ..running.clock import Clock
 from .annealing import EAGER_UP_TO, Search
 
 PAPER_SHARE = 0.25  # of the time, at most, for the paper's scheme
-# Of that scheme, where the design is only a means to a bound. Also on a large network, where the
-# scheme would use up its time and then be passed in a moment.
-FEW_STEPS = 20
+# Of that scheme. It can take many thousands to converge, and the search ends no lower for them.
+STEPS = 200
+FEW_STEPS = 20  # where the design is only a means to a bound, or a step is dear
 
 
 def start_search(problem: Problem, seed: int, clock: Clock, steps: int | None = None) -> Search:
-    """A search that begins where the paper's scheme ends, or stands after so many steps."""
+    """A search that begins where the paper's scheme stands after so many steps."""
     search = Search(problem, seed, clock)
+    steps = steps or (STEPS if min(problem.g.shape) <= EAGER_UP_TO else FEW_STEPS)
     paper, _, _ = alternate(
         problem, closed_form_steps(problem, clock), clock.share(PAPER_SHARE), steps
     )
@@ -48,8 +49,7 @@ def walk_on(
 
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
-    steps = FEW_STEPS if instance.device_count > EAGER_UP_TO else None
-    search = start_search(scale(instance), limits.seed, clock, steps)
+    search = start_search(scale(instance), limits.seed, clock)
 
     def show() -> None:
         progress(f"design {search.best.mse:.6g}")

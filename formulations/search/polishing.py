@@ -1,6 +1,6 @@
 """Taking a design to its local optimum of the true MSE, with all antennas awake that are on."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,38 +8,44 @@ from aircran.arrays import Ints
 
 from ..kernels.problem import MAX_BITS, Point, Problem
 from ..points import point_at, point_of_receiver
-from .bit_moves import move_bits
+from .bit_moves import move_bits, nearest_ties
 from .by_transmit import better_transmit
 from .hardening import harden
-from .walking import ROUGH, settle, share_all_bits
+from .walking import ROUGH, settle
 from .workspace import make_network, make_workspace
 
 FINE = 1e-12  # a relative tolerance on the MSE that leaves nothing to gain
 LEAST_GAP = 1e-9  # that the multipliers can close, before rounding error blurs the gains
 FIRST_STIFFNESS = 10.0  # in units of the MSE: enough to keep a design in its basin
+AWAKE = 1e-12  # of the largest m_n: given to an antenna that sleeps, for a descent to move it
 MAX_ROUNDS = 40  # of the method of multipliers
 
 
 def polish(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> Point:
     """Alternate descent and bit moves."""
     point = converge(problem, point, tolerance, alarm)
-    while not alarm[0] and has_choice_of_bits(problem):
-        bits = point.bits.copy()
-        if not move_bits(problem, point.b, bits, tolerance * point.mse, alarm):
+    while not alarm[0] and point.mse < np.inf:
+        for moved in _with_other_bits(problem, point, tolerance, alarm):
+            if (trial := converge(problem, moved, tolerance, alarm)).mse < point.mse:
+                point = trial
+                break
+        else:
             break
-        moved = point_at(problem, point.b, bits)
-        if not (moved := converge(problem, moved, tolerance, alarm)).mse < point.mse:
-            break
-        point = moved
     return point
 
 
-def has_choice_of_bits(problem: Problem) -> bool:
-    antennas = np.diff(problem.first)
-    between = (problem.min_bits * antennas < problem.budget) & (
-        problem.budget < MAX_BITS * antennas
-    )
-    return bool((between & (antennas > 1)).any())
+def _with_other_bits(
+    problem: Problem, point: Point, tolerance: float, alarm: Ints
+) -> Iterator[Point]:
+    """Designs from which a descent may end lower, the likeliest first."""
+    if (problem.budget == MAX_BITS * np.diff(problem.first)).all():
+        return
+    bits = point.bits.copy()
+    if move_bits(problem, point.b, bits, tolerance * point.mse, alarm):
+        yield point_at(problem, point.b, bits)
+    if problem.exact and tolerance == FINE:  # `move_bits` judges by the MSE of free alignment
+        for bits in nearest_ties(problem, point):
+            yield point_of_receiver(problem, point.m, bits)
 
 
 def converge(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> Point:
@@ -55,13 +61,13 @@ def converge(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> P
 
 
 def _by_receiver(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> Point:
-    work = make_workspace(replace(make_network(problem), drowned=np.inf), seed=0)
+    work = make_workspace(make_network(problem), seed=0)
     design, devices = work.walker, len(point.b)
     design.m[:], design.bits[:] = point.m, point.bits
+    design.m[(point.m == 0) & (point.bits > 0)] = AWAKE * np.abs(point.m).max()
     stiffness = FIRST_STIFFNESS * point.mse / problem.targets**2
     work.stiffness[:devices] = stiffness if problem.exact else np.minimum(stiffness, 1.0)
     work.aims[:devices] = problem.targets
     settle(work, design, ROUGH, alarm)
-    share_all_bits(work)
     harden(work, design, max(tolerance, LEAST_GAP), MAX_ROUNDS, alarm)
     return point_of_receiver(problem, design.m, design.bits)
