@@ -8,6 +8,7 @@
 - `arranging`: reading that part as samples x antennas x devices.
 - `holes`: refusing or dropping what has NaN.
 - `scaling`: physical gains, and warnings about values that do not look like any.
+- `samples`: the settings that follow what each sample keeps.
 - `from_array`: one instance from one matrix, with its power, noise and fronthaul.
 
 No file format is known here. A new one goes in `aircran.io.readers`.

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Complexes
 from ..errors import InputError, naming
 from ..instance import Instance
 from ..io.readers.csv.skipping import Skips, parse_skips
@@ -18,8 +17,9 @@ from .arranging import arrange, with_alternating_parts
 from .axes import Axis, describe_axes, fit_axes, parse_axes
 from .files import Files, common_stem, first_to_last, in_order
 from .from_array import from_channel
-from .holes import Droppable, Mask, without_holes
-from .scaling import oddities, scaled, snr_range
+from .holes import Droppable, without_holes
+from .samples import PerSample
+from .scaling import oddities, snr_range, to_physical
 
 _SKIP_SETTINGS = ("skip_lines", "skip_columns")
 
@@ -60,11 +60,13 @@ def import_channels(
 
     Values are physical amplitude gains, unless `noise_normalised` says that |h|^2 is the SNR at
     full power, or `snr_db` gives the mean SNR of a link, which sets one factor for all samples.
+    `channel_error` is on the scale of the file, and is scaled with it.
     """
     skips = Skips(*(parse_skips(key, settings.pop(key, None)) for key in _SKIP_SETTINGS))
+    per_sample = PerSample.taken_from(settings)
     roles = parse_axes(axes)
     given = [path] if isinstance(path, str | os.PathLike) else path
-    paths = in_order([*map(os.fspath, given)], are_parts=roles[:1] == ["complex"])
+    paths = in_order([os.fspath(each) for each in given], are_parts=roles[:1] == ["complex"])
     if not paths:
         raise InputError("no file is given; check the pattern that should have found some")
     with Files(paths, skips) as files:
@@ -87,19 +89,19 @@ def import_channels(
             settings["rrhs"] = channels.rrhs
         kept = without_holes(channels, drop_nan, warnings)
         blank = from_channel(np.zeros(channels.values.shape[1:]), **settings)
-        values = scaled(channels.values, kept.links, blank, snr_db, noise_normalised)
+        values = np.where(kept.links, channels.values, 0.0)
+        physical = to_physical(values, kept.links, blank, snr_db, noise_normalised)
+        values = physical(values)
         snr = snr_range(values, blank, one_line(str(chosen)), warnings)
         warnings += oddities(values, kept.links, channels)
 
         stem, width = name or file_stem(common_stem(paths)), len(str(channels.all_samples - 1))
-        fixed_fronthaul = settings.get("fronthaul_bps") is not None
+        file_names = [Path(each).name for each in paths]
         instances = []
         for matrix, rows, columns, sample in zip(values, *kept, channels.samples, strict=True):
             if rows.any() and columns.any():
                 meta: dict[str, Any] = {
-                    "source": first_to_last(
-                        [Path(each).name for each in (paths[0], *paths[1:][-1:])]
-                    ),
+                    "source": first_to_last(file_names),
                     "variable": chosen.name,
                     "sample": sample,
                 }
@@ -107,20 +109,7 @@ def import_channels(
                 if not rows.all():
                     meta["antennas"] = np.flatnonzero(rows).tolist()
                 title = f"{stem}-{sample:0{width}}" if channels.all_samples > 1 else stem
-                fields = _narrowed(blank, matrix, rows, columns, fixed_fronthaul)
-                instances.append(replace(blank, name=title, meta=meta, **fields))
+                with naming(f"sample {sample}"):
+                    fields = per_sample.fields(blank, matrix, rows, columns, physical)
+                    instances.append(replace(blank, name=title, meta=meta, **fields))
     return Imported(instances, snr, warnings, one_line(source))
-
-
-def _narrowed(
-    blank: Instance, matrix: Complexes, rows: Mask, columns: Mask, fixed_fronthaul: bool
-) -> dict[str, Any]:
-    """The fields for some of the antennas and devices. An RRH that has no antenna left goes."""
-    antennas = np.add.reduceat(rows.astype(int), np.cumsum(blank.antennas) - blank.antennas)
-    fronthaul = blank.fronthaul_bps * (1 if fixed_fronthaul else antennas / blank.antennas)
-    return {
-        "channel": matrix[np.ix_(rows, columns)],
-        "power_w": blank.power_w[columns],
-        "antennas": antennas[antennas > 0],
-        "fronthaul_bps": fronthaul[antennas > 0],
-    }

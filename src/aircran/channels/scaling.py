@@ -1,8 +1,10 @@
 """Physical gains from the values in a file, and warnings where those do not look like gains."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Complexes, number
 from ..errors import InputError
@@ -15,26 +17,27 @@ from .holes import Mask, named
 PLAUSIBLE_DB = (-25.0, 100.0)
 STRAY_DB = 140.0  # so far above the median, a value is no gain, whatever the scale
 
+Rescale = Callable[[NDArray[Any]], NDArray[Any]]
 
-def scaled(
+
+def to_physical(
     values: Complexes, kept: Mask, blank: Instance, snr_db: float | None, normalised: bool
-) -> Complexes:
-    """Physical gains, with zeros for what is dropped."""
-    values = np.where(kept, values, 0.0)
+) -> Rescale:
+    """What turns an amplitude on the scale of `values` into a physical one."""
     unit_snr = blank.power_w / blank.noise_power_w
     if snr_db is not None and normalised:
         raise InputError("both snr_db and noise_normalised are given; give one")
     if normalised:
-        return np.asarray(values / np.sqrt(unit_snr))
+        return lambda amplitudes: amplitudes / np.sqrt(unit_snr)
     if snr_db is None:
-        return values
+        return lambda amplitudes: amplitudes
     if not values.any() or abs(number("snr_db", snr_db)) > MAX_SNR_DB:
         raise InputError(
             f"snr_db needs a channel that is not all zero, and at most {MAX_SNR_DB:g} dB"
         )
-    values = values / np.abs(values).max()
-    mean = (np.abs(values) ** 2 * unit_snr).sum() / kept.sum()
-    return np.asarray(values * np.sqrt(10 ** (snr_db / 10) / mean))
+    largest = np.abs(values).max()
+    mean = (np.abs(values / largest) ** 2 * unit_snr).sum() / kept.sum()
+    return lambda amplitudes: amplitudes / largest * np.sqrt(10 ** (snr_db / 10) / mean)
 
 
 def snr_range(
@@ -70,8 +73,8 @@ def oddities(values: Complexes, kept: Mask, channels: Channels) -> Iterator[str]
     if dead.any():
         yield (
             f"all-zero devices: {named(channels.devices, dead.any(axis=0))} (in "
-            f"{dead.any(axis=1).sum()} of {len(dead)} samples); each adds 1 to the MSE, and "
-            "--devices leaves them out"
+            f"{dead.any(axis=1).sum()} of {len(dead)} samples); each adds its squared target to "
+            "the MSE, and --devices leaves them out"
         )
     if not values.any():
         return

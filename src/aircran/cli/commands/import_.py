@@ -12,7 +12,17 @@ from ...io.native import save_new
 from ...markup import one_line
 from ..options import add_scenario, numbers, scenario_from
 
-_SETTINGS = ("bits_per_antenna", "power_dbm", "noise_dbm", "bandwidth_hz")
+_SETTINGS = (
+    "bits_per_antenna",
+    "power_dbm",
+    "noise_dbm",
+    "bandwidth_hz",
+    "targets",
+    "alignment",
+    "min_bits",
+    "quantiser",
+    "channel_error_db",
+)
 _OPTIONS = (
     "variable",
     "imaginary",
@@ -26,6 +36,7 @@ _OPTIONS = (
     "name",
     "rrhs",
     "antennas",
+    "channel_error",
 )
 
 
@@ -62,6 +73,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
             metavar="LIST",
             help=f"all the {what} of a CSV file that are not the matrix, such as 1,2, or none",
         )
+    add(
+        "--channel-error",
+        type=numbers,
+        metavar="X",
+        help="variance of a gain's error on the scale of the file, for all devices or for each",
+    )
     scale = parser.add_argument_group(
         "scale options", "for values that are not physical amplitude gains"
     ).add_mutually_exclusive_group()
@@ -85,6 +102,8 @@ def run(args: argparse.Namespace) -> int:
     print(
         f"{first.device_count} devices, {len(first.antennas)} RRHs, {first.antenna_count} antennas"
     )
+    if first.variants:
+        print(f"with {', '.join(first.variants.values())}")
     if imported.snr_db:
         print("SNR of a link at full power: {:.1f} to {:.1f} dB".format(*imported.snr_db))
     return 0

@@ -64,5 +64,5 @@ def _read(dataset: Any, part: Slices) -> Any:
     netcdf = "DIMENSION_LIST" in dataset.attrs or "_NCProperties" in dataset.file.attrs
     if netcdf and dataset.dtype.kind in "iuf" and dataset.fillvalue != 0:
         attributes.setdefault("_FillValue", dataset.fillvalue)
-    elements = stored_values(dataset, part[: dataset.ndim])
+    elements: Any = stored_values(dataset, part[: dataset.ndim])
     return unpacked(elements[..., *part[dataset.ndim :]], attributes, netcdf)

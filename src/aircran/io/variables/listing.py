@@ -75,7 +75,7 @@ def _numbered_stacks(seen: dict[str, dict[str, Variable]]) -> dict[str, Variable
     families = defaultdict(list)
     for step in seen:
         families[re.sub(r"\d+", "0", step)].append(step)
-    stacks = {}
+    stacks: dict[str, Variable] = {}
     for steps in families.values():
         pieces = [{*each} for each in zip(*(re.split(r"(\d+)", s) for s in steps), strict=True)]
         pattern = "".join("*" if len(each) > 1 else min(each) for each in pieces)

@@ -52,8 +52,8 @@ def is_word(cell: str) -> bool:
 
 
 def is_spelled_complex(cell: str) -> bool:
-    """Whether a number has the imaginary unit in it."""
-    return re.search(r"j|i(?!nf|ty)", cell, re.IGNORECASE) is not None
+    text = cell.lower().replace(" ", "").rstrip(")")
+    return text.endswith(("i", "j", "im")) or _UNIT_FIRST.search(text) is not None
 
 
 def names_an_axis(cell: str) -> bool:
