@@ -1,6 +1,7 @@
 """The `phases` method."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 from aircran import Answer, Instance, Limits
@@ -19,18 +20,11 @@ def _run(instance: Instance, limits: Limits, clock: Clock, *, lu_liu: bool = Fal
     search = quick_search(problem, limits.seed, clock.share(settings.SEARCH_SHARE))
     settling = min(settings.SEARCH_PER_ENTRY * problem.g.size, iterations)
     clock.share(settings.SEARCH_SHARE).watch(partial(search.run, math.ceil(settling)))
-    bounding = Bounding(search, limits, clock)
+    bounding = Bounding(search, limits, clock, lambda: to_design(instance, search.best))
     prover = PhaseProver(bounding.plain, settings.LU_LIU_RULES if lu_liu else settings.OWN_RULES)
     work = bounding.run(prover, clock, iterations * settings.ITERATION)
-    return Answer(
-        to_design(instance, search.best),
-        bounding.bound,
-        bounding.certificate(),
-        iterations=int(min(math.ceil(work / settings.ITERATION), iterations)),
-        nodes=bounding.nodes or None,
-        stop=bounding.stop(clock),
-        trace=bounding.trace,
-    )
+    made = int(min(math.ceil(work / settings.ITERATION), iterations))
+    return replace(bounding.answer(), iterations=made)
 
 
 PHASES = builtin(

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 
 from aircran.arrays import Floats, Ints
-from aircran.certificate.phases.bound import leaf_steps
 
 from ...builtin import warm_up_instance
 from ...kernels.problem import Point, Problem, scale
@@ -145,5 +144,6 @@ def _root(relaxed: Relaxed, rules: Rules, plain: Floats, anchor: int) -> Nodes:
 
 def _fill(problem: Problem, growth: Growth) -> float:
     """The share that a certificate has reached of the limit on its size, or on its check's work."""
-    steps = growth.leaves * leaf_steps(*problem.g.shape)
+    devices, size = len(problem.g), min(problem.g.shape)
+    steps = growth.leaves * (10 + devices / 2 + size**2 * (size + devices) / 400)  # as specified
     return max(growth.size / settings.MOST_CHARACTERS, steps / settings.MOST_CHECK_STEPS)
