@@ -72,3 +72,19 @@ def test_a_version_1_store_opens_reports_and_resumes(tmp_path):
     assert check(study.instances["version-1"], study.runs[1].solution).ok
     assert write_report(tmp_path).contradictions == []
     assert run_study([HERE / "version1/instance.json"], ["bnb", "paper"], tmp_path).reused == 2
+
+
+@pytest.mark.parametrize("suffix", ["json", "mat", "npz"])
+def test_version_2_files_open_whole(suffix):
+    instance = load(HERE / f"version2/instance.{suffix}")
+    solution = load_solution(HERE / "version2/solution.json")
+    verdict = check(instance, solution)
+    assert (verdict.ok, verdict.bound, len(instance.variants)) == (True, "verified", 6)
+    assert solution.instance_hash == instance.digest
+
+
+def test_a_store_with_a_version_2_instance_resumes(tmp_path):
+    shutil.copy(HERE / "version2/results.sqlite", tmp_path)
+    study = read_study(tmp_path)
+    assert check(study.instances["version-2"], study.runs[0].solution).ok
+    assert run_study([HERE / "version2/instance.json"], ["paper"], tmp_path).reused == 1
