@@ -42,7 +42,7 @@ class PhaseProver:
         self._stay_under(relaxed_cost(task.problem, task.design.m), task)
         self._is_stuck = self._is_full = False
         trees = [_tree_for(relaxed, self._rules) for _ in range(task.threads)]
-        heed, anchor = partial(self._heed, task, relaxed), _anchor(relaxed, self._plain)
+        heed, anchor = partial(self._heed, task, relaxed), _anchor(relaxed)
         growth = Growth(task, trees, _root(relaxed, self._rules, self._plain, anchor), heed)
         forecaster = Forecaster(task, trees, heed, self._tasks)
         needed = self._fit_target(task, growth, forecaster, settings.FIRST_AIM)
@@ -131,13 +131,14 @@ def _tree_for(relaxed: Relaxed, rules: Rules) -> Tree:
     return make_tree(rules, relaxed.g, relaxed.targets, relaxed.exact, 2 * settings.WIDEST, leaves)
 
 
-def _anchor(relaxed: Relaxed, plain: Floats) -> int:
-    """The device that costs the plain bound most."""
-    return int(np.argmax(relaxed.targets**2 * plain / (1.0 + (not relaxed.exact) * plain)))
+def _anchor(relaxed: Relaxed) -> int:
+    """The device that would cost most alone, leaving out what no receiver could save."""
+    gains, free = (np.abs(relaxed.g) ** 2).sum(axis=1), not relaxed.exact
+    return int(np.argmax(relaxed.targets**2 * gains / (free + gains) ** 2))
 
 
 def _root(relaxed: Relaxed, rules: Rules, plain: Floats, anchor: int) -> Nodes:
-    lam = np.minimum(settings.FIRST_LENT * rules.lends * plain, settings.MOST_LENT)
+    lam = np.minimum(settings.FIRST_LENT * (not rules.lu_liu) * plain, settings.MOST_LENT)
     single = lam.astype(np.float32).astype(np.float64)
     return root_node(relaxed.g, relaxed.targets, relaxed.exact, single, anchor)
 

@@ -12,7 +12,7 @@ FAINTEST = 1e-30  # stands for a gain of 0, which has no direction; no bound can
 
 
 class Relaxed(NamedTuple):
-    """min |x|^2 + sum_k max(t_k - |g_k^H x|, 0)^2. Under exact alignment no device may fall short."""
+    """min |x|^2 + sum_k max(t_k - |g_k^H x|, 0)^2. If `exact`, no device may fall short."""
 
     g: Complexes  # a row for each device, with no more columns than rows
     targets: Floats

@@ -5,28 +5,34 @@ from dataclasses import replace
 from .nodes.storage import Rules
 
 OWN_RULES = Rules(
-    lends=True,
-    quarters=True,
-    barrier=3.0,
-    least_barrier=0.003,
-    patience=10.0,
-    settling=10.0,
-    slow_sweeps=30.0,
+    lu_liu=False,
+    # A node's gap is what its bound lacks, over the target, plus `least_gap`. The barrier's weight
+    # is barrier * target * gap^barrier_power / antennas. A weaker one makes the sweeps crawl.
+    barrier=1.7,
+    barrier_power=0.85,
+    least_gap=1e-5,  # so that M does not become singular just under the target
+    rounding=4.0,  # bits of a multiplier, beyond those whose loss would equal the gap
+    finer=0.5,  # more bits with each sweep, since coarse multipliers can make sweeps go in circles
+    # A node is split when its last sweep gained little, and the split promises enough.
+    patience=2.0,  # so many sweeps like the last would not close it
+    settling=3.5,  # the split promises more than so many of them
+    least_promise=0.003,  # of what the bound lacks; if it is less, the sweeps are at fault
+    newton_every=6,  # sweeps; few nodes take so many
     most_sweeps=300,
-    rounding=0.01,
-    by_shortfall=1.0,
-    by_reach=0.0,
-    by_lam=0.3,
-    by_chord=1.0,
-    by_edge=0.0,
-    by_width=0.0,
-    first_split=1.0,
-    revisit=1,
+    # The price of raising a device's |u| is that of doing so alone, plus shares of its multipliers.
+    by_lam=0.7,
+    by_chord=0.3,
+    by_width=1.6,  # times the sine of half its sector: splitting a wide one gains more
+    first_split=0.25,  # for a device without a sector, since that makes four nodes
+    clearance=0.28,  # of a sector's width, between u and the cut, ...
+    least_side=0.44,  # ... so far as that leaves each side this share
+    # The work of a step is a fixed part, and a part for each entry of M.
     step_work=0.09,
-    device_work=0.006,
     entry_work=0.0004,
+    device_work=0.006,  # of looking at a device
 )
-LU_LIU_RULES = replace(OWN_RULES, lends=False, quarters=False)
+# Lu and Liu's: no multiplier lam, and the phases of the device that falls shortest are halved.
+LU_LIU_RULES = replace(OWN_RULES, lu_liu=True)
 
 # The root.
 FIRST_LENT = 0.5  # of the plain bound's multipliers; all of them would leave M singular

@@ -52,34 +52,41 @@ class _Seen(NamedTuple):
 @lean_kernel
 def improve(tree: Tree, node: int, k: int, sweep: Sweep) -> None:
     """The multipliers are rounded at once, so a leaf's are those that its certificate holds."""
-    device, free, target = tree.devices[node, k], tree.free, tree.targets[k]
-    reach, u = _reach_and_gain(tree, node, k)
+    device = tree.devices[node, k]
+    reach, u = reach_and_gain(tree, node, k)
     stiffness = 1.0 / reach
-    pull = _times(u, stiffness) - device.v
-    turned = pull * device.middle.conjugate()
-    seen = _Seen(reach, turned.real, turned.imag, device.lam, target, tree.gains[k], free)
-    lam = _cut(_best_lam(seen, device, sweep.mu), sweep.dropped, 0) if tree.rules.lends else 0.0
-    lent = lam - device.lam
-    new_stiffness, chord, edge = stiffness - lent, 0.0, 0.0
+    pull = (_times(u, stiffness) - device.v) * device.middle.conjugate()
+    seen = _Seen(reach, pull.real, pull.imag, device.lam, tree.targets[k], tree.gains[k], tree.free)
+    lam = 0.0 if tree.rules.lu_liu else rounded(_best_lam(seen, device, sweep.mu), sweep.dropped, 0)
+    chord = edge = 0.0
     if device.width < TURN:
-        chord, edge = _sector_multipliers(seen, device, lam, new_stiffness)
-        chord, edge = _cut(chord, sweep.dropped, 1), _cut(edge, sweep.dropped, 1)
+        chord, edge = _sector_multipliers(seen, device, lam, stiffness - (lam - device.lam))
+        chord, edge = rounded(chord, sweep.dropped, 1), rounded(edge, sweep.dropped, 1)
+    assign(tree, node, k, (lam, chord, edge), reach, u)
+
+
+@inlined_kernel
+def assign(
+    tree: Tree, node: int, k: int, multipliers: tuple[float, float, float], reach: float, u: complex
+) -> None:
+    """Give a device its lam, chord and edge, straight after `reach_and_gain`."""
+    device, (lam, chord, edge), stiffness = tree.devices[node, k], multipliers, 1.0 / reach
     v = device.middle * complex(chord + abs(edge) * device.sin, -edge * device.cos)
-    new_reach = 1.0 / new_stiffness
-    # u' - u, in a form that loses no digits when it is small.
-    move = _times(v - device.v + _times(u, lent), new_reach)
-    term, device.radius = device_term(lam, chord * device.cos, target, free)
-    loss = (2.0 * u + move) * (v - device.v).conjugate() + lent * (u + move) * u.conjugate()
-    tree.heads[node].bound += term - device.term - loss.real
+    lent, pushed = lam - device.lam, v - device.v
+    new_reach = 1.0 / (stiffness - lent)
+    move = _times(pushed + _times(u, lent), new_reach)  # u' - u
+    term, device.radius = _term(lam, chord * device.cos, tree.targets[k], tree.free)
+    loss = ((u + u + move) * pushed.conjugate()).real + lent * ((u + move) * u.conjugate()).real
+    tree.heads[node].bound += term - device.term - loss
     add_to_last(tree.inverses, node, tree.column, 0, _times(move, stiffness))
     if lent != 0.0:
         add_outer(tree.inverses, node, tree.column, 0, lent * new_reach * stiffness)
     device.lam, device.chord, device.edge, device.v = lam, chord, edge, v
-    device.term, device.reach = term, new_reach
+    device.term = term
 
 
 @inlined_kernel
-def device_term(lam: float, a: float, target: float, free: float) -> tuple[float, float]:
+def _term(lam: float, a: float, target: float, free: float) -> tuple[float, float]:
     """The least of (t - s)^2 + lam s^2 + 2 a s over s >= 0, and that s. If exact, s is t."""
     a = min(a, target) if free else a
     radius = (target - free * a) / (1.0 + free * lam)
@@ -87,13 +94,13 @@ def device_term(lam: float, a: float, target: float, free: float) -> tuple[float
 
 
 @inlined_kernel
-def _reach_and_gain(tree: Tree, node: int, k: int) -> tuple[float, complex]:
+def reach_and_gain(tree: Tree, node: int, k: int) -> tuple[float, complex]:
     """g^H M^-1 g and u. It leaves M^-1 g in `tree.column`."""
     inverses, g, antennas = tree.inverses, tree.g, len(tree.adjoint)
     reach = u = repeated(0j)
     for at in range(0, g.shape[2], WIDTH):
         column = own = load(g, (k, at))
-        if tree.rules.lends:
+        if not tree.rules.lu_liu:  # where M is I
             column = other = repeated(0j)  # two sums, which the processor works on at once
             for n in range(0, antennas - 1, 2):
                 column = fused(column, load(inverses, (node, n, at)), get(g, (k, n)))
@@ -162,7 +169,7 @@ def _sector_multipliers(
 
 
 @inlined_kernel
-def _cut(x: float, dropped: int, to_nearest: int) -> float:
+def rounded(x: float, dropped: int, to_nearest: int) -> float:
     """In single precision, with the last bits 0 so that it packs well."""
     bits = np.float32(min(max(x, -LARGEST), LARGEST)).view(np.int32)
     bits = (bits + (to_nearest << dropped >> 1)) >> dropped << dropped

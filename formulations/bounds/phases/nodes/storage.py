@@ -14,6 +14,7 @@ from ....kernels.simd import WIDTH, aligned_zeros, fused, get, load, padded, sto
 
 TURN = 2**30  # angles are whole numbers, so that sectors fit together exactly
 RADIANS = 2.0 * math.pi / TURN
+UNKNOWNS_PER_ANTENNA = 4  # room for twice as many chords and edges as m has coordinates
 LEAF = -1  # in the log, in place of the device that is split
 
 _DEVICE = np.dtype(
@@ -24,7 +25,6 @@ _DEVICE = np.dtype(
         ("v", "c16"),
         ("term", "f8"),  # of the bound's sum
         ("radius", "f8"),  # the |u| that the term pays for
-        ("reach", "f8"),  # g^H M^-1 g, when it was last seen
         ("middle", "c16"),  # of the sector, as a unit number
         ("cos", "f8"),  # of half its width
         ("sin", "f8"),
@@ -34,6 +34,9 @@ _DEVICE = np.dtype(
 )
 # `changed` is the device whose sector is new since `bound` was found.
 _HEAD = np.dtype([("bound", "f8"), ("changed", "i8")])
+_UNKNOWN = np.dtype(  # of a Newton step
+    [("device", "i4"), ("is_edge", "i4"), ("value", "f8"), ("slope", "f8"), ("step", "f8")]
+)
 _TALLY = np.dtype(
     [
         ("height", "i8"),  # open nodes, which are the first ones
@@ -52,26 +55,26 @@ _TALLY = np.dtype(
 class Rules(Group):
     """How nodes are solved and split. `settings` gives the values, and explains them."""
 
-    lends: bool
-    quarters: bool
+    lu_liu: bool
     barrier: float
-    least_barrier: float
+    barrier_power: float
+    least_gap: float
+    rounding: float
     patience: float
     settling: float
-    slow_sweeps: float
+    least_promise: float
+    newton_every: int
     most_sweeps: int
-    rounding: float
-    by_shortfall: float
-    by_reach: float
+    finer: float
     by_lam: float
     by_chord: float
-    by_edge: float
     by_width: float
     first_split: float
-    revisit: int
+    clearance: float
+    least_side: float
     step_work: float
-    device_work: float
     entry_work: float
+    device_work: float
 
 
 class Nodes(NamedTuple):
@@ -103,6 +106,10 @@ class Tree(Group):
     u: Floats  # of the node in hand
     column: Floats  # M^-1 g of the device in hand
     matrix: Floats  # M and y of the leaf in hand
+    unknowns: Records  # of a Newton step, ...
+    normals: Floats  # ... with what each adds to y, ...
+    hessian: Floats  # ... and its equations
+    factor: Floats
     receiver: Floats  # the best m that a node has had
     splits: NDArray[np.int32]  # in preorder: a device or LEAF, and the angle of the cut
     used: Bools  # for each leaf and device: whether lam, chord and edge are other than 0
@@ -128,7 +135,7 @@ def make_tree(
 ) -> Tree:
     """With room for so many open nodes, and for so many leaves in its log."""
     devices, antennas = g.shape
-    matrix = antennas + 1, 2, padded(antennas)
+    matrix, unknowns = (antennas + 1, 2, padded(antennas)), UNKNOWNS_PER_ANTENNA * (antennas + 1)
     tally = np.zeros(1, _TALLY)
     tally["proved"] = tally["cheapest"] = math.inf
     return Tree(
@@ -145,6 +152,10 @@ def make_tree(
         u=aligned_zeros(1, 2, padded(devices)),
         column=aligned_zeros(1, *matrix[1:]),
         matrix=aligned_zeros(1, *matrix),
+        unknowns=np.zeros(unknowns, _UNKNOWN),
+        normals=aligned_zeros(unknowns, *matrix[1:]),
+        hessian=np.zeros((unknowns, unknowns)),
+        factor=np.zeros((unknowns, unknowns)),
         receiver=aligned_zeros(1, *matrix[1:]),
         splits=np.zeros((2 * leaves + slots, 2), np.int32),
         used=np.zeros((leaves, devices, 3), bool),
@@ -158,7 +169,6 @@ def root_node(g: Complexes, targets: Floats, exact: bool, lam: Floats, anchor: i
     inverse = np.linalg.inv(np.eye(antennas) - (g.T * lam) @ g.conj())
     devices["lam"], devices["radius"] = lam, targets / (1.0 + (not exact) * lam)
     devices["term"] = lam * targets * devices["radius"]
-    devices["reach"] = ((g.conj() @ inverse) * g).sum(axis=1).real
     devices["middle"], devices["sin"], devices["width"] = 1.0, 1.0, TURN
     devices["cos"][anchor], devices["sin"][anchor], devices["width"][anchor] = 1.0, 0.0, 0
     rows = _split_parts(np.vstack((inverse.T, np.zeros(antennas))))
