@@ -6,12 +6,15 @@ from contextlib import nullcontext
 from functools import cache
 from typing import Any
 
+import numpy as np
 import scipy.linalg  # noqa: F401 (loads the BLAS that compiled code calls, so that it is found)
 from threadpoolctl import ThreadpoolController
 
 from aircran import Answer, Instance, Limits, Method, generate
 
 from .compiled.sharing import helped_by, share_compilation
+from .kernels.bits import exact_bits
+from .kernels.problem import RHO
 from .running.clock import Clock
 
 Run = Callable[..., Answer]  # takes an Instance, Limits and a Clock, then its options by keyword
@@ -45,10 +48,16 @@ def builtin(
     def warm_up() -> None:
         share_compilation()
         with one_blas_thread(), helped_by(compile_aside) if compile_aside else nullcontext():
+            warm_up_variants()
             also_warm()
             run(warm_up_instance(), Limits(gap=0.0, iterations=warm_up_with), Clock(3600.0))
 
     return Method(timed, summary, warm_up, require)
+
+
+def warm_up_variants() -> None:
+    """Every variant runs on the kernels of the paper's problem, but for this one."""
+    exact_bits(np.ones(1), RHO, np.arange(2), np.ones(1, np.int64), 1)
 
 
 def warm_up_instance() -> Instance:

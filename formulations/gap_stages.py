@@ -42,10 +42,11 @@ def _stages(instance: Instance, design: Design, clock: Clock) -> Stages:
     b, m, _ = from_design(instance, design)
     weights = bit_weights(problem, b, m)
     bits = exact_bits(weights, problem.rho, problem.first, problem.budget, 1)
-    rounded = Design(design.transmit, design.receive, bits)
+    start = point_at(problem, b, bits)
+    rounded = Design(design.transmit, design.receive, to_design(instance, start).bits)
 
     def improve(alarm: Ints) -> Stages:
-        converged = converge(problem, point_at(problem, b, bits), FINE, alarm)
+        converged = converge(problem, start, FINE, alarm)
         unlocked = polish(problem, converged, FINE, alarm)
         designs = rounded, to_design(instance, converged), to_design(instance, unlocked)
         return designs, not alarm[0]

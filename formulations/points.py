@@ -11,7 +11,7 @@ import numpy as np
 from aircran import UnavailableError
 from aircran.arrays import Complexes, Floats, Ints
 
-from .kernels.blocks import best_receiver, best_transmit, device_gains, mse, noise_weights
+from .kernels.blocks import best_receiver, best_transmit, mse
 from .kernels.problem import MAX_BITS, Point, Problem
 
 # A gain m^H g_k under this share of its terms' sizes has too few digits left to be inverted.
@@ -90,7 +90,7 @@ def inverting(problem: Problem, m: Complexes, bits: Ints) -> Point:
     A device that m cannot hear stays silent.
     """
     m = m * (bits > 0)
-    gains = device_gains(problem.g, m)
+    gains = problem.g @ m.conj()
     heard = np.abs(gains) > UNHEARD * (np.abs(problem.g) @ np.abs(m)) + 1e-150
     b = np.divide(problem.targets, gains, out=np.zeros_like(gains), where=heard)
     scale = np.abs(b).max()
@@ -104,9 +104,8 @@ def _point(problem: Problem, b: Complexes, m: Complexes, bits: Ints) -> Point:
 
 def anchor_device(problem: Problem, point: Point) -> int:
     """The device whose phase matters most in a design. A common phase is free, so trees fix its."""
-    b, m, bits, _ = point
-    if problem.exact:
-        noise = noise_weights(problem, m, bits) + np.vdot(m, m).real
-        return int(np.argmax(np.abs(b) ** 2 * noise))
-    arriving = (device_gains(problem.g, m) * b).real
+    b, m, _, _ = point
+    if problem.exact:  # of those near full power, the one that is dearest to hear
+        return int(np.argmax(np.abs(b) ** 2 * problem.targets / np.linalg.norm(problem.g, axis=1)))
+    arriving = (problem.g @ m.conj() * b).real
     return int(np.argmax(arriving * (problem.targets - arriving)))

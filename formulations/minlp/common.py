@@ -1,7 +1,8 @@
 """What both models share: the scaling, the receiver, the one-hot bits and the devices' gains.
 
 A design with MSE U bounds |m|^2 by U. So the receiver is sqrt(U) (x + i y) in the unit ball, the
-gain m^H g_k is reach_k (p_k + i q_k) with reach_k = sqrt(U) |g_k|, and the objective is MSE / U.
+gain m^H g_k / t_k is reach_k (p_k + i q_k) with reach_k = sqrt(U) |g_k| / t_k, and the objective is
+MSE / U.
 """
 
 import math
@@ -15,10 +16,10 @@ from aircran import Design, Instance
 from aircran.arrays import Complexes, Floats, Ints
 
 from ..kernels.blocks import mse
-from ..kernels.problem import RHO, Point, Problem, from_design, scale, top_classes
+from ..kernels.problem import Point, Problem, from_design, scale, top_classes
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
-from ..points import spend_budget
+from ..points import aligned, spend_budget
 from ..running.clock import Clock
 
 NEGLIGIBLE_NOISE = 1e-7  # quantisation noise over thermal noise, at an antenna's top class
@@ -28,6 +29,7 @@ HEADROOM = 1 + 1e-6  # on U, so that the starting design is strictly inside the 
 class Scaling(NamedTuple):
     problem: Problem
     upper: float  # U
+    leeway: Floats  # sqrt(U) / t_k: no device misses its target by a larger share
     reach: Floats
     direction: Complexes  # g_k / |g_k|
     anchor: int  # the device whose gain is made real, since a common phase is free
@@ -35,7 +37,13 @@ class Scaling(NamedTuple):
     start: Point  # turned to the anchor, with the whole budget spent
 
     def rho(self, n: int, bits: int) -> float:
-        return 0.0 if bits >= self.top[n] else float(RHO[bits])
+        """An antenna that is off adds no noise either, since its m_n is 0."""
+        return float(self.problem.rho[bits]) if 0 < bits < self.top[n] else 0.0
+
+    @property
+    def largest_miss(self) -> float:
+        """Of a device's misalignment over sqrt(U)."""
+        return 0.0 if self.problem.exact else 1.0
 
 
 def scaling_of(instance: Instance, design: Design | None) -> Scaling:
@@ -46,15 +54,18 @@ def scaling_of(instance: Instance, design: Design | None) -> Scaling:
         b, m, bits, _ = alternate(problem, closed_form_steps(problem, clock), clock, 2000)[0]
     else:
         b, m, bits = from_design(instance, design)
+    if problem.exact:  # the checker's tolerance would let U fall below the model's optimum
+        b, m, bits, _ = aligned(problem, m, bits)
     value = mse(problem, b, m, bits)
     norms = np.sqrt(problem.gamma.sum(axis=1))
-    anchor = int(np.argmin(np.where(norms > 0, norms, np.inf)))
+    anchor = int(np.argmin(np.where(norms > 0, norms / problem.targets, np.inf)))
     turn = np.exp(1j * np.angle(np.vdot(m, problem.g[anchor])))
     top = top_classes(problem, NEGLIGIBLE_NOISE)
-    start = Point(b * turn, m * turn, spend_budget(problem, np.minimum(bits, top), top), value)
+    start = Point(b * turn, m * turn, spend_budget(problem, bits, top), value)
     upper = value * HEADROOM
     direction = problem.g / np.maximum(norms, 1e-300)[:, None]
-    return Scaling(problem, upper, math.sqrt(upper) * norms, direction, anchor, top, start)
+    leeway = math.sqrt(upper) / problem.targets
+    return Scaling(problem, upper, leeway, leeway * norms, direction, anchor, top, start)
 
 
 def base_model(name: str, scaling: Scaling) -> Any:
@@ -81,6 +92,8 @@ def base_model(name: str, scaling: Scaling) -> Any:
         model.devices, rule=lambda m, k: m.q[k] == dot(imag[k], m.x) - dot(real[k], m.y)
     )
     _add_bits(model, scaling)
+    if scaling.problem.min_bits == 0:
+        _add_switches(model)
     return model
 
 
@@ -91,8 +104,9 @@ def _add_bits(model: Any, scaling: Scaling) -> None:
         top = scaling.top[start:end].tolist()
         budgets.append(spent := min(int(budget), sum(top)))
         for n, most in enumerate(top, int(start)):
-            fewest = max(1, spent - sum(top) + most)
-            classes[n] = list(range(fewest, min(most, spent - len(top) + 1) + 1))
+            fewest = max(problem.min_bits, spent - sum(top) + most)
+            spare = spent - problem.min_bits * (len(top) - 1)
+            classes[n] = list(range(fewest, min(most, spare) + 1))
     model.classes = pyo.Set(model.antennas, initialize=classes)
     model.choices = pyo.Set(initialize=[(n, c) for n in classes for c in classes[n]], dimen=2)
     model.z = pyo.Var(
@@ -102,12 +116,21 @@ def _add_bits(model: Any, scaling: Scaling) -> None:
         model.antennas, rule=lambda m, n: sum(m.z[n, c] for c in m.classes[n]) == 1
     )
     model.fronthaul = pyo.Constraint(
-        range(len(budgets)),
+        [i for i, spent in enumerate(budgets) if spent],
         rule=lambda m, i: (
             budgets[i]
             == sum(c * m.z[n, c] for n in range(*problem.first[i : i + 2]) for c in m.classes[n])
         ),
     )
+
+
+def _add_switches(model: Any) -> None:
+    """m_n is 0 without bits. These are linear, since a tolerance on |m_n|^2 would let m_n leak."""
+    model.off = pyo.ConstraintList()
+    for n in model.antennas:
+        if 0 in model.classes[n]:
+            for part in (model.x[n], -model.x[n], model.y[n], -model.y[n]):
+                model.off.add(part <= 1 - model.z[n, 0])
 
 
 def variables(index: Any, values: Floats, low: float | Floats, high: float | Floats) -> Any:

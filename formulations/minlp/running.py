@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from aircran import Answer, Design, Instance, Limits, Method, generate
 from aircran.method import GAP_REACHED, INTERRUPTED, TIME_LIMIT
 
-from ..builtin import builtin
+from ..builtin import builtin, warm_up_variants
 from ..compiled.sharing import share_compilation
 from ..kernels.problem import Point, Problem, scale, to_design
 from ..paper.algorithm import alternate
@@ -53,6 +53,7 @@ def as_method(solver: Solver, build: Build, summary: str) -> Method:
     def warm_up() -> None:
         """On one link, since SCIP spends seconds at the root of the usual warm-up's instance."""
         share_compilation()
+        warm_up_variants()
         method.run(generate(devices=1, rrhs=1, antennas=1), Limits(math.inf, iterations=1))
 
     return replace(method, prepare=warm_up)

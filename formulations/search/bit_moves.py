@@ -28,7 +28,9 @@ def nearest_ties(problem: Problem, point: Point) -> Iterator[Ints]:
     loss = weights * (rho[np.maximum(bits - 1, 0)] - rho[bits])
     gain = weights * (rho[bits] - rho[np.minimum(bits + 1, MAX_BITS)])
     rrh = np.repeat(np.arange(len(problem.budget)), np.diff(problem.first))
-    allowed = (rrh[:, None] == rrh) & (bits > problem.min_bits)[:, None] & (gain > FAINT * point.mse)
+    allowed = (
+        (rrh[:, None] == rrh) & (bits > problem.min_bits)[:, None] & (gain > FAINT * point.mse)
+    )
     np.fill_diagonal(allowed, False)
     givers, takers = np.nonzero(allowed)
     for move in np.argsort(loss[givers] / gain[takers], kind="stable")[:TIES]:

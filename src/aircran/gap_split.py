@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
-from .checker import TOLERANCE, check
-from .errors import InputError
+from .checker import check, refutes
+from .errors import InputError, UnavailableError
 from .instance import Instance
 from .registry import load_hook
 from .solution import Design, Solution
 
 STEPS = ("rounding", "early stop", "locked bits", "wrong basin", "unproved")
+# The scheme aims at neither of these variants, so its loss there is none of the five steps.
+UNSPLIT = ("alignment", "min_bits")
 
 
 @dataclass(frozen=True, repr=False)
@@ -54,13 +56,17 @@ class Stages(NamedTuple):
 
 
 def find_stages(instance: Instance, paper: Design, seconds: float = math.inf) -> Stages:
+    """Raises UnavailableError for a variant to which the steps do not apply."""
+    if beyond := [words for key, words in instance.variants.items() if key in UNSPLIT]:
+        raise UnavailableError(f"Algorithm 1 was not made for {' or '.join(beyond)}")
     return Stages(*load_hook("gap-stages")(instance, paper, seconds))
 
 
 def split_gap(instance: Instance, paper: Solution, *others: Solution) -> GapSplit:
     """Split the gap of the scheme's solution. `others` supply the best design and bound.
 
-    Raises InputError if a solution fails the check, or a bound is above any of the designs.
+    Raises InputError if a solution fails the check, or a bound is above any of the designs, and
+    UnavailableError under exact alignment or with antennas that may be off.
     """
     if paper.design is None:
         raise InputError(f"the {paper.method} solution of {instance.name} has no design")
@@ -80,7 +86,7 @@ def split_at(
     values = [verdict.mse for verdict in verdicts if verdict.mse is not None]
     bound = max((v.lower_bound for v in verdicts if v.lower_bound is not None), default=None)
     best = min(values)
-    if bound is not None and bound > best * (1 + TOLERANCE):
+    if bound is not None and refutes(instance, best, bound):
         raise InputError(
             f"{instance.name}: the lower bound {bound:.12g} is above a design's MSE {best:.12g}"
         )
