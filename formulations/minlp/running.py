@@ -14,7 +14,7 @@ from ..compiled.sharing import share_compilation
 from ..kernels.problem import Point, Problem, scale, to_design
 from ..paper.algorithm import alternate
 from ..paper.closed_form import closed_form_steps
-from ..points import point_of_receiver
+from ..points import point_of_receiver, spend_budget
 from ..running.clock import Clock
 from ..running.deadline import OverrunError, by_the_deadline
 from .common import receiver_and_bits
@@ -22,6 +22,7 @@ from .common import receiver_and_bits
 Build = Callable[[Instance, Design], Any]  # a Pyomo model, started from a design
 
 ALLOWANCE = 2e-6  # taken off a solver's bound, relative to U, since it works to tolerances
+POOR_START = 2.0  # U over the best MSE, from which that allowance is worth a model with a new U
 BUILD_SECONDS_PER_LINK = 1e-4  # for each pair of a device and an antenna; with less, none is begun
 PUNCTUAL_LINKS = 100  # up to this many, a solver ends in time, and a fork would show in its timing
 
@@ -102,13 +103,30 @@ def _build_and_solve(
         bound = max(outcome.bound - ALLOWANCE, 0.0) * model.mse_scale.value
     if stop == GAP_REACHED and (bound or 0.0) < best.mse * (1 - limits.gap):
         stop = f"{solver.name}'s tolerances"  # it is content with a point that is no design
-    return Answer(
+    answer = Answer(
         to_design(instance, best),
         bound,
         build_seconds=outcome.began - build_began,
         nodes=outcome.nodes,
         stop=stop,
         solver_seconds=outcome.seconds,
+    )
+    if stop == outcome.stop or start.mse < POOR_START * best.mse or limits.iterations:
+        return answer
+    try:
+        return _joined(answer, _build_and_solve(solver, build, instance, best, limits, clock))
+    except UnbuiltError:
+        return answer
+
+
+def _joined(first: Answer, second: Answer) -> Answer:
+    """The second, which started from the first one's design, with the work of both."""
+    return replace(
+        second,
+        lower_bound=max(first.lower_bound or 0.0, second.lower_bound or 0.0),
+        build_seconds=first.build_seconds + second.build_seconds,
+        nodes=(first.nodes or 0) + (second.nodes or 0),
+        solver_seconds=(first.solver_seconds or 0.0) + (second.solver_seconds or 0.0),
     )
 
 
@@ -120,4 +138,5 @@ def require_time(clock: Clock) -> None:
 
 def _repaired(problem: Problem, model: Any) -> Point:
     """The model's receiver and bits, with the closed forms for the rest: feasible, and no worse."""
-    return point_of_receiver(problem, *receiver_and_bits(model))
+    m, bits = receiver_and_bits(model)
+    return point_of_receiver(problem, m, spend_budget(problem, bits))

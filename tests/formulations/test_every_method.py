@@ -11,7 +11,8 @@ from aircran.formulations.minlp import scip
 from aircran.solving import prepare
 from support import AWKWARD, wait_until
 
-OPTIONAL = ("paper-ecos", "paper-mosek", "gurobi")
+OPTIONAL = ("paper-ecos", "paper-mosek", "gurobi", "plain-mosek")
+PLAIN = ("plain-clarabel", "plain-scs", "plain-mosek")  # they prove nothing without multipliers
 
 
 def solved(instance, method, **limits):
@@ -49,7 +50,7 @@ def test_awkward_instances_get_answers_on_the_right_side_of_the_optimum(method, 
 
 
 @pytest.mark.parametrize(
-    "method", sorted({*method_names()} - {"channel-inversion", "uniform-forcing"})
+    "method", sorted({*method_names()} - {"channel-inversion", "uniform-forcing", *PLAIN})
 )
 def test_a_spent_time_limit_ends_the_run_with_an_answer(method):
     solution = solved(generate(devices=40, rrhs=6), method, time_limit=1e-3)

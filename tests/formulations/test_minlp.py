@@ -4,6 +4,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pyscipopt
 import pytest
+from tiny_variants import MIXED, VARIANTS
 
 from aircran import Design, UnavailableError, check, export_model, generate, solve
 from aircran.formulations.minlp import literal_model, reduced_model
@@ -59,6 +60,37 @@ def test_a_solver_agrees_with_brute_force_and_with_bnb(method, instance):
     assert solution.lower_bound <= reference
     assert solution.mse == pytest.approx(reference, rel=1e-4)
     assert solution.mse == pytest.approx(solve(instance, "bnb").mse, rel=1e-4)
+
+
+@pytest.mark.parametrize("build", [literal_model, reduced_model])
+@pytest.mark.parametrize("alignment", MIXED)
+def test_both_models_hold_a_design_of_every_variant_at_the_checkers_mse(build, alignment):
+    instance = MIXED[alignment]
+    for method in ("paper", "search"):
+        solution = solve(instance, method, iterations=20)
+        model = build(instance, solution.design)
+        for constraint in model.component_data_objects(pyo.Constraint):
+            assert constraint.slack() > -1e-9, constraint.name
+        assert pyo.value(model.objective * model.mse_scale) == pytest.approx(solution.mse, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("method", "name"),
+    [("scip", name) for name in ("unlimited", "starved", "all-free", "all-exact")]
+    + [("scip-literal", "starved")],
+)
+def test_scip_proves_the_design_of_search_in_a_variant(method, name):
+    solution = solve(VARIANTS[name], method, gap=1e-3, time_limit=120)
+    found = solve(VARIANTS[name], "search", iterations=50).mse
+    assert solution.status == "optimal"
+    assert solution.lower_bound <= found <= solution.mse * (1 + 1e-6)
+
+
+def test_scip_reaches_the_gap_from_a_start_that_is_far_too_high():
+    instance = small(0, devices=1, rrhs=1, antennas=4, bits=1.5, min_bits=0, snr_db=40)
+    solution = solve(instance, "scip", time_limit=120)
+    assert solution.status == "optimal"
+    assert solve(instance, "paper").mse > 50 * solution.mse
 
 
 def test_at_a_limit_there_is_a_design_and_a_bound():
