@@ -5,16 +5,15 @@ from dataclasses import replace
 
 from aircran import Answer, Instance, Limits, TracePoint
 
-from .bounds.chain.prover import warm_up_chain
-from .bounds.plan import Bounding, is_large
-from .bounds.tree.prover import compile_solver
+from .bounds.plan import Bounding, compile_trees, is_large, warm_up_provers
 from .builtin import builtin
 from .kernels.problem import scale, to_design
 from .running.clock import Clock
-from .search.method import FEW_STEPS, start_search, walk_on
+from .search.method import start_search, walk_on
 
 # Shares of the time that is left, at most: for the first design, and for the search that follows.
 START_SHARE, SEARCH_SHARE, LARGE_SEARCH_SHARE = 0.5, 0.15, 0.35
+BRIEF = 400  # iterations of the search, at most, for a design by which to choose the prover
 LEAST_PER_ANTENNA = 4  # iterations of the search; with fewer, a large design is still far off
 LOOK_EVERY = 256  # iterations of the search between looks at the gap, or more on a large network
 TREE_WORK = 50.0  # that counts as one iteration, and takes about as long as one of the search
@@ -22,12 +21,12 @@ TREE_WORK = 50.0  # that counts as one iteration, and takes about as long as one
 
 def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
     problem = scale(instance)
-    large = is_large(problem)
-    search = start_search(
-        problem, limits.seed, clock.share(START_SHARE), FEW_STEPS if large else None
-    )
+    search = start_search(problem, limits.seed, clock.share(START_SHARE))
     bounding = Bounding(search, limits, clock, lambda: to_design(instance, search.best))
-    if large:
+    _search_until(min(problem.g.size // 2, BRIEF), bounding, clock.share(SEARCH_SHARE))
+    if bounding.wants_phases:
+        pass  # that tree finds the best design itself
+    elif is_large(problem):
         _search_until(math.inf, bounding, clock.share(LARGE_SEARCH_SHARE))
         _search_until(LEAST_PER_ANTENNA * instance.antenna_count, bounding, clock)
     else:
@@ -63,6 +62,6 @@ AUTO = builtin(
     _run,
     "the default: the best design and the best certified bound that the time allows",
     warm_up_with=1,
-    compile_aside=compile_solver,
-    also_warm=warm_up_chain,
+    compile_aside=compile_trees,
+    also_warm=warm_up_provers,
 )

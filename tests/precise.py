@@ -49,6 +49,11 @@ class _Model:
         self.gamma = self.g.apply(lambda z: abs(z) ** 2)
         self.error = mp.matrix(instance.channel_error.tolist()) * scales
         self.heard = self.gamma + self.error
+        self.components = [{k} for k in range(instance.device_count)]
+        for row in self.heard.tolist():
+            joined = [each for each in self.components if any(row[k] for k in each)]
+            rest = [each for each in self.components if each not in joined]
+            self.components = [*rest, set().union(*joined)] if joined else rest
         self.targets = [*map(mp.mpf, instance.targets.tolist())]
         self.exact, self.min_bits = instance.alignment == "exact", instance.min_bits
         table = [certificate.get("rho_off", mp.nan), *instance.rho(range(1, 60)).tolist(), 0]
@@ -218,7 +223,8 @@ def _leaf(model, tables, leaf, box):
     for k, ends in enumerate(box["weights"]):
         charges = [((1 - kappa) * w + pi * model.heard[n, k], w) for w in ends]
         value += min(model.psi(k, lam[k], c) - mu[k] * w for c, w in charges)
-    return max(value, min(low for low, _ in box["weights"]))
+    lows = [low for low, _ in box["weights"]]
+    return max(value, *(min(lows[k] for k in members) for members in model.components))
 
 
 def _quantisation(model, tables, leaf, box):

@@ -1,24 +1,35 @@
-"""Driving the tree: which level to prove next, and when to look for a better design."""
+"""Which level to prove next, and when to look for a better design.
+
+As the cross-check of the provers in `bounds`, it does not share their driver.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from aircran import Limits, TracePoint
 from aircran.arrays import Ints
 
 from ..running.clock import Clock
-from ..running.stopping import gap_to_prove, show_progress
+from ..running.stopping import gap_to_prove
 from ..search.annealing import Search
 from .tree import Tree
 
 FIRST_STEP = 0.2  # of the distance from the pool's bound to the goal
 GROWTH = 5.0  # in nodes, wanted from one pass to the next
 NODES_PER_KICK = 40  # gives the search about a tenth of the time
+USUAL_GROWTH, LEAST_GROWTH = 3.6, 1.2  # assumed at least, and worth a pass at least
+PLANNED = 0.7  # of the time and nodes that are left; the rest allows for a poor forecast
+LEAP_RESERVE = 4.0  # times its forecast, which a leap to the goal must be able to afford
 LEAST_GAP = 1e-9
 
 
-def prove(search: Search, limits: Limits, clock: Clock) -> Iterator[TracePoint]:
+def prove(
+    search: Search,
+    limits: Limits,
+    clock: Clock,
+    report: Callable[[float, int], None] = lambda bound, nodes: None,
+) -> Iterator[TracePoint]:
     """Raise the bound and improve the search's design. Yields the state after every pass."""
     tree = Tree(search.problem, search.best, gap_to_prove(limits.gap, LEAST_GAP), limits.threads)
     most = limits.iterations or math.inf
@@ -28,7 +39,7 @@ def prove(search: Search, limits: Limits, clock: Clock) -> Iterator[TracePoint]:
         _exchange(tree, search, 0, alarm)
 
     def show() -> None:
-        show_progress(search.best.mse, tree.bound, tree.nodes)
+        report(tree.bound, tree.nodes)
 
     clock.watch(grow)
     step, last = FIRST_STEP * (tree.goal - tree.bound), max(tree.nodes, 1)
@@ -44,7 +55,7 @@ def prove(search: Search, limits: Limits, clock: Clock) -> Iterator[TracePoint]:
         kicks = 0 if tree.finished else nodes // (NODES_PER_KICK * limits.threads)
         clock.watch(partial(_exchange, tree, search, kicks), meanwhile=show)
         stalled = level >= tree.goal  # unless it is finished: boxes too narrow to split remain
-        affordable = 0.7 * min(
+        affordable = PLANNED * min(
             clock.remaining() / (clock.elapsed() - began), (most - tree.nodes) / nodes
         )
         step, last = _next_step(step, nodes / last, affordable, tree.goal - tree.bound), nodes
@@ -52,12 +63,12 @@ def prove(search: Search, limits: Limits, clock: Clock) -> Iterator[TracePoint]:
 
 def _next_step(step: float, growth: float, affordable: float, distance: float) -> float:
     """Nodes grow about exponentially with the level. The last pass may grow by more."""
-    per_factor = step / math.log(max(growth, GROWTH**0.8))  # a step that multiplies nodes by e
+    per_factor = step / math.log(max(growth, USUAL_GROWTH))  # a step that multiplies nodes by e
     # A pass that is cut short raises nothing, so a long leap needs time to spare.
-    leap = max(min(GROWTH**2, affordable / 4.0), min(GROWTH, affordable), 1.0)
+    leap = max(min(GROWTH**2, affordable / LEAP_RESERVE), min(GROWTH, affordable), 1.0)
     if distance <= per_factor * math.log(leap):
         return math.inf
-    return per_factor * min(math.log(GROWTH), 0.75 * math.log(max(affordable, 1.2)))
+    return per_factor * min(math.log(GROWTH), PLANNED * math.log(max(affordable, LEAST_GROWTH)))
 
 
 def _exchange(tree: Tree, search: Search, kicks: int, alarm: Ints) -> None:

@@ -28,6 +28,9 @@ class Task:
     clock: Clock
     most_work: float = math.inf
     threads: int = 1
+    work_limit: float = (
+        math.inf
+    )  # of the whole run; with the target in reach, most_work may rise to it
     earlier_work: float = 0.0  # of this prover's earlier tasks, to tell its speed by
     earlier_seconds: float = 0.0
     so_far: Callable[[], "Proof"] | None = None  # set by a prover that has one before it ends

@@ -8,16 +8,15 @@ from functools import cache, partial
 from aircran import Answer, Design, Limits, TracePoint
 from aircran.arrays import Complexes, Ints
 from aircran.method import GAP_REACHED, ITERATION_LIMIT
-from aircran.progress import checkpoint, progress
+from aircran.progress import checkpoint
 
 from ..running.clock import Clock
-from ..running.stopping import NO_TIME, PRECISION_LIMIT
+from ..running.stopping import NO_TIME, PRECISION_LIMIT, gap_to_prove, show_progress
 from ..search.annealing import Search
 from .contract import Proof, Prover, Task
 from .schedule import Schedule, Trial
 
 LEAST_GAP = 1e-7  # under which rounding would keep a tree from closing
-INSIDE = 0.999  # of the gap that is asked for, so that the checker's rounding cannot undo a proof
 WRITING = 0.02  # of the time, kept for writing the certificate
 DIRECT = 0.9  # of the time, at most, for a task that aims straight at the goal
 UNKNOWN_NEED = 2.0  # times the work spent on a target that was missed, if the prover cannot tell
@@ -38,7 +37,7 @@ class Driver:
         """`clock` is that of the whole run, and `design` gives the one that an answer states."""
         self.search, self.limits, self.nodes, self.trace = search, limits, 0, list[TracePoint]()
         self._clock, self._design = clock, design
-        self._best, self._gap = Proof(0.0, lambda: None), max(INSIDE * limits.gap, LEAST_GAP)
+        self._best, self._gap = Proof(0.0, lambda: None), gap_to_prove(limits.gap, LEAST_GAP)
         self._obstacle, self._offering = NO_TIME, threading.Lock()
 
     @property
@@ -53,6 +52,11 @@ class Driver:
     @property
     def finished(self) -> bool:
         return self.bound >= self.goal or self._gap_of(self.bound) <= self.limits.gap
+
+    @property
+    def is_blocked(self) -> bool:
+        """Whether the last prover met an obstacle of its own, and not a limit of the run."""
+        return self._obstacle not in (NO_TIME, ITERATION_LIMIT)
 
     def keep(self, proof: Proof) -> None:
         if proof.bound >= self.bound:
@@ -100,8 +104,7 @@ class Driver:
             self.trace.append(
                 TracePoint(self.nodes + task.nodes, self._clock.elapsed(), None, bound)
             )
-        upper, bound = self.search.best.mse, max(self.bound, bound)
-        progress(f"design {upper:.6g}, bound {bound:.6g}, gap {self._gap_of(bound):.2%}")
+        show_progress(self.search.best.mse, max(self.bound, bound))
         checkpoint(lambda: self.answer(task.so_far() if task and task.so_far else None))
 
     def _stop(self) -> str:
@@ -119,7 +122,9 @@ class Driver:
     def _task(self, clock: Clock, most_work: float) -> Task:
         # A limit on work is met repeatably by one thread only.
         threads = 1 if self.limits.iterations else self.limits.threads
-        task = Task(self.search.problem, self.search.best, self.goal, clock, most_work, threads)
+        task = Task(
+            self.search.problem, self.search.best, self.goal, clock, most_work, threads, most_work
+        )
         task.on_progress, task.offer = partial(self.report, task), partial(self._offer, task)
         return task
 

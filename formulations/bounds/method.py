@@ -10,9 +10,7 @@ from ..builtin import builtin
 from ..kernels.problem import scale
 from ..running.clock import Clock
 from ..search.method import quick_search
-from .chain.prover import warm_up_chain
-from .plan import Bounding, is_large
-from .tree.prover import compile_solver
+from .plan import Bounding, compile_trees, is_large, warm_up_provers
 
 # The tree's work that counts as one iteration: so much for each entry of the channel, at most.
 WORK_PER_ENTRY, MOST_WORK = 14.0, 5000.0
@@ -27,7 +25,7 @@ def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
         Bounding(search, limits, clock),
         min(WORK_PER_ENTRY * problem.g.size, MOST_WORK),
     )
-    if not is_large(problem):
+    if not (is_large(problem) or bounding.wants_phases):
         affordable = SEARCH_PER_WORK * work * (limits.iterations or math.inf)
         settling = math.ceil(min(search.settled_after, affordable))
         clock.share(SETTLING_SHARE).watch(partial(search.run, settling))
@@ -39,6 +37,6 @@ SDR = builtin(
     _run,
     "semidefinite bounds in a tree, with a certificate that `check` verifies",
     warm_up_with=1,
-    compile_aside=compile_solver,
-    also_warm=warm_up_chain,
+    compile_aside=compile_trees,
+    also_warm=warm_up_provers,
 )

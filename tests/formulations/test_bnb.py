@@ -112,7 +112,7 @@ def test_progress_is_shown_while_a_pass_runs(monkeypatch):
 
     monkeypatch.setattr(Tree, "_serve", serve_once_shown)
     monkeypatch.setattr(
-        "aircran.formulations.bnb.proof.show_progress", lambda *_: in_pass.is_set() and shown.set()
+        "aircran.formulations.bnb.method.show_progress", lambda *_: in_pass.is_set() and shown.set()
     )
     assert solve(load("small-k8-r2-m2-c2"), "bnb", iterations=1200).nodes == 1200
     assert shown.is_set()

@@ -126,7 +126,9 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_example_files_check():
-    instance, solution = (json.loads(b.code) for b in blocks(ROOT / "docs/formats.md", "json"))
+    files = blocks(ROOT / "docs/formats.md", "json")
+    instance, general, solution = (json.loads(block.code) for block in files)
+    assert len(instance_from(general).variants) == 6
     assert check(instance_from(instance), solution_from(solution)).ok
 
 

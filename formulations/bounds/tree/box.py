@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from aircran.arrays import Floats, Ints
 
@@ -28,6 +29,7 @@ class Layout(NamedTuple):
     spans: Ints  # the first antenna of each group, and one past its last
     group_of: Ints  # each antenna
     rrh_of: Ints  # each group
+    components: list[Ints]  # sets of devices that share no antenna with the rest
     anchor: int  # a device
     slots: Slots  # of the multipliers in a point
     weights: slice  # where each kind of variable is in a box
@@ -47,12 +49,15 @@ def make_layout(problem: Problem, anchor: int) -> Layout:
     ]
     rrh_of, spans = np.array(parts)[:, 0], np.array(parts)[:, 1:].copy()
     ends = np.cumsum([0, devices, antennas, devices, devices, antennas, len(parts)]).tolist()
+    linked = (problem.g != 0) | (problem.error != 0)
+    count, labels = connected_components(linked @ linked.T)
     return Layout(
         problem,
         np.append(problem.rho[:MAX_BITS], 0.0),
         spans,
         np.repeat(np.arange(len(parts)), spans[:, 1] - spans[:, 0]),
         rrh_of,
+        [np.flatnonzero(labels == label) for label in range(count)],
         anchor,
         make_slots(devices),
         *(slice(*pair) for pair in pairwise(ends)),

@@ -32,28 +32,38 @@ def choose_split(
     layout: Layout, box: Floats, fit: Fit, has_blocks: bool, target: float
 ) -> Split | None:
     """None if no range can be split any further."""
-    if split := _full_power_split(layout, box, fit, target) or _sum_split(layout, box):
+    if (
+        split := _sum_split(layout, box)
+        if has_blocks
+        else _full_power_split(layout, box, fit, target)
+    ):
         return split
     if _mixes_receivers(layout, fit, target) and (split := _sector_split(layout, box, fit)):
         return split
     split = _weight_split(box, fit)
     if has_blocks:
         bits = best_bit_split(layout, box, fit)
-        rival = settings.WEIGHT_GAIN * fit.relaxed.secant_losses.max()
-        if split is None or min(bits.gain, fit.block_losses.sum()) > rival:
+        rival = settings.WEIGHT_GAIN * fit.relaxed.losses.max()
+        if (
+            split is None
+            or fit.leaf.value < settings.FAR_UNDER * target
+            or min(bits.gain, fit.block_losses.sum()) > rival
+        ):
             return Split(layout.bits.start + bits.antenna, float(bits.most))
     return split or _sector_split(layout, box, fit)
 
 
 def _full_power_split(layout: Layout, box: Floats, fit: Fit, target: float) -> Split | None:
-    """Some device is at full power, and so has a weight under the target. Say which.
+    """In each component some device is at full power, and so has a weight under the target.
 
-    Where thermal noise is slight, little else limits the scale of the weights.
+    Say which. Where thermal noise is slight, little else limits the scale of the weights.
     """
-    low, high = box[layout.weights].T
-    if high.min() <= settings.FULL_POWER_FROM * target:
-        return None
-    return Split(int(np.where(low < target, fit.relaxed.weights, np.inf).argmin()), target)
+    for members in layout.components:
+        low, high = box[members].T
+        if high.min() > settings.FULL_POWER_FROM * target:
+            lightest = np.where(low < target, fit.relaxed.weights[members], np.inf).argmin()
+            return Split(int(members[lightest]), target)
+    return None
 
 
 def _sum_split(layout: Layout, box: Floats) -> Split | None:
@@ -76,26 +86,26 @@ def _weight_split(box: Floats, fit: Fit) -> Split | None:
 
 def _mixes_receivers(layout: Layout, fit: Fit, target: float) -> bool:
     """Whether the other two losses leave much of what is missing, and a mixture explains it."""
-    secants = settings.SECANT_FACTOR * fit.relaxed.secant_losses.sum()
+    secants = settings.SECANT_FACTOR * float(fit.relaxed.losses.sum())
     unexplained = settings.TO_EXPLAIN * (target - fit.leaf.value) - fit.block_losses.sum() - secants
     if layout.slots.devices <= RANK_ONE_UP_TO or unexplained <= 0.0:
         return False
-    return bool(_incoherence(layout, fit).sum() > min(settings.RANK_SHARE * unexplained, secants))
+    return _rank_loss(layout, fit) > min(settings.RANK_SHARE * unexplained, secants)
 
 
 def _rank_loss(layout: Layout, fit: Fit) -> float:
+    """How near single receivers, drawn from the mixture, come to its sizes of sqrt(lambda) u."""
     roots = np.sqrt(fit.leaf.y[: layout.slots.devices])
-    gains = fit.gains * np.outer(roots, roots)
+    gains = np.nan_to_num(fit.gains) * np.outer(roots, roots)
     values, vectors = np.linalg.eigh(gains)
-    drawn = (vectors * np.sqrt(values.clip(0))) @ _phases(len(roots))
-    return float(
-        ((np.abs(drawn) - np.sqrt(gains.diagonal().real.clip(0))[:, None]) ** 2).sum(axis=0).min()
-    )
+    drawn = np.abs((vectors * np.sqrt(values.clip(0.0))) @ _phases(len(roots)))
+    return float(((drawn.T - np.sqrt(gains.diagonal().real.clip(0.0))) ** 2).sum(axis=1).min())
 
 
 @cache
 def _phases(count: int) -> Complexes:
-    return np.asarray(np.exp(2j * np.pi * np.random.default_rng(0).random((count, 32))))
+    turns = np.random.default_rng(0).random((count, settings.RANK_DRAWS))
+    return np.asarray(np.exp(2j * np.pi * turns))
 
 
 def _incoherence(layout: Layout, fit: Fit) -> Floats:
@@ -126,6 +136,9 @@ def _sector_split(layout: Layout, box: Floats, fit: Fit) -> Split | None:
     by_phase = 1.0 - math.cos(math.pi * (end - start))
     by_ratio = 1.0 - (ratio / most + least / ratio) / (1.0 + least / most)
     if by_ratio > by_phase and max(least, 1.0 / HUGE) < ratio < min(most, HUGE):
+        below, above, offset = ratio / max(least, TINY), most / ratio, settings.RATIO_OFFSET
+        if max(below, above) > offset**2:
+            ratio = ratio / offset if below > above else ratio * offset
         return Split(layout.ratios.start + k, ratio)
     is_wide = end - start > settings.NARROWEST_PHASE
     return Split(layout.phases.start + k, 0.5 * (start + end)) if is_wide else None

@@ -74,8 +74,9 @@ class NodeSolver:
         )
 
     def _has_full_power(self) -> bool:
-        """False if every device's weight is too high for full power. That needs no multipliers."""
-        if (weight := float(self.box[self.layout.weights, LOW].min())) < self.target:
+        """False if no device of some component can be at full power. That needs no multipliers."""
+        weight = max(float(self.box[each, LOW].min()) for each in self.layout.components)
+        if weight < self.target:
             return True
         zeros, no_blocks = np.zeros(self.layout.slots.eta), (None,) * len(self.layout.spans)
         self.branch.offer(Leaf(weight, zeros, NO_CUTS.places, no_blocks))

@@ -54,7 +54,7 @@ class Relaxation:
         return Fit(
             Leaf(0.0, y, NO_CUTS.places, (None,) * len(layout.spans)),
             np.zeros((antennas, MAX_BLOCK), np.complex128),
-            Relaxed(power, zeros, zeros, np.zeros((antennas, 2), np.int64)),
+            Relaxed(power, zeros, zeros, zeros, np.zeros((antennas, 2), np.int64)),
             (fewest + shares * np.minimum(most - fewest + 1, settings.POOL_SPREAD)).astype(np.int8),
             np.zeros((POOL, antennas)),
             np.zeros((devices, devices), np.complex128),
@@ -75,9 +75,9 @@ class Relaxation:
             box[layout.powers, LOW].copy(), box[layout.weights], q, self._point(start.leaf, cuts)
         )
         most = box[layout.bits, HIGH].astype(np.int64)
-        relaxed = Relaxed(
-            start.relaxed.power.copy(), np.empty(count), np.empty(count), np.outer(most, (1, 0))
-        )
+        weights, secant_losses, losses = np.empty((3, count))
+        plan = np.outer(most, (1, 0))
+        relaxed = Relaxed(start.relaxed.power.copy(), weights, secant_losses, losses, plan)
         value = solve(self._space, self._enumeration, node, freed, aim, relaxed, alarm)
         state = self._space.state[0]
         self.work += settings.CALL_WORK + settings.ALLOCATION_WORK * int(state["visited"])

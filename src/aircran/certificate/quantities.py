@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Complexes, Floats, Ints, number
+from ..arrays import Bools, Complexes, Floats, Ints, number
 from ..errors import InputError
 from ..instance import Instance
 
@@ -26,6 +26,18 @@ class Scaled(NamedTuple):
     heard: Floats  # Gamma = gamma + eps, the mean power that arrives
     targets: Floats
     exact: bool  # whether alignment is
+    linked: Bools  # whether a device reaches an antenna at all
+
+    def components(self) -> Bools:
+        """A row for each set of devices that share no antenna with the rest."""
+        rows, left = [], np.ones(len(self.targets), bool)
+        while left.any():
+            members, before = np.arange(len(left)) == left.argmax(), 0
+            while before < (before := members.sum()):
+                members |= self.linked[self.linked[:, members].any(axis=1)].any(axis=0)
+            rows.append(members)
+            left &= ~members
+        return np.array(rows)
 
     def psi(self, lam: Floats, charge: Floats | float) -> Floats:
         """min over x in [0, 1] of t^2 lam / (d lam + x) + charge x, with devices on the last axis.
@@ -55,7 +67,11 @@ def scaled(instance: Instance) -> Scaled:
     gamma, error = g.real**2 + g.imag**2, (np.sqrt(instance.channel_error) * amplitude / sigma) ** 2
     if not (gamma + error <= LARGEST_GAIN).all():
         raise InputError("the instance's gains are out of range")
-    return Scaled(g, gamma, error, gamma + error, instance.targets, instance.alignment == "exact")
+    exact, linked = (
+        instance.alignment == "exact",
+        (instance.channel != 0) | (instance.channel_error != 0),
+    )
+    return Scaled(g, gamma, error, gamma + error, instance.targets, exact, linked)
 
 
 def quantisers(instance: Instance, certificate: Mapping[str, Any]) -> Quantisers:

@@ -45,6 +45,7 @@ def solve(
             max(surplus - 0.5 * aim.tolerance, work.state[0].accuracy),
         )
         if lost < affordable or stalled or done == settings.MAX_ENUMERATIONS:
+            _scale_with_cuts(work, blocks, violation)
             return finish(work, node, blocks, relaxed, aim.target, surplus, lost)
         inside = _give_way(work, blocks, violation, aim.target)
     return -np.inf
@@ -93,6 +94,14 @@ def _give_way(work: Workspace, blocks: Blocks, violation: float, target: float) 
     state.gap += settings.GAP_BY_VIOLATION * violation * target
     state.next_gap += 0.5 * settings.GAP_BY_VIOLATION * violation * target
     return step_back(work, blocks, room)
+
+
+@lean_kernel
+def _scale_with_cuts(work: Workspace, blocks: Blocks, violation: float) -> None:
+    """Cuts let a block be indefinite, and then only one factor for all keeps the point inside."""
+    for i in range(blocks.starts[-1] if len(blocks.cuts) else 0):
+        if is_scaled(work.slots, i):
+            work.y[i] = work.trial[i] = work.y[i] / (1.0 + violation)
 
 
 @lean_kernel

@@ -48,9 +48,9 @@ def leaf_bounds(model: Scaled, proof: Tree, first: int, boxes: Boxes, blocks: Bl
     bounds = terms.sum(axis=1) - pi[:, 0] * (ceiling * (1 + margin) - 1)
     if not np.isfinite(bounds).all():
         raise InputError("a leaf has a multiplier on a power that has no ceiling")
-    # Some device is at full power, and so pays its whole weight.
-    result: Floats = np.maximum(bounds, ends[LOW].min(axis=1))
-    return result
+    for members in model.components():  # one is at full power, and so pays its whole weight
+        bounds = np.maximum(bounds, ends[LOW][:, members].min(axis=1))
+    return np.asarray(bounds)
 
 
 def _quantisation(
