@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.optimize import minimize
@@ -50,6 +52,24 @@ def test_bits_are_equal_and_a_dead_device_costs_one(method):
         g = np.delete(dead.channel * np.sqrt(dead.power_w / dead.noise_power_w), 1, axis=1)
         without = solve(unit_instance(g, dead.antennas, dead.bit_budget), method)
         assert solution.mse == pytest.approx(without.mse + 1)
+
+
+@pytest.mark.parametrize("method", BASELINES)
+def test_on_one_antenna_each_has_the_one_aligned_design(method):
+    """The second device is the neediest, so |m| = 1 and the amplitudes are 1/2, 1 and 1/5."""
+    plain = unit_instance([[2, 3j, -5]], [1], [3])
+    instance = replace(plain, targets=[1, 3, 1], alignment="exact", channel_error=0.1)
+    floor = 1 + 0.1 * (1 / 4 + 1 + 1 / 25)
+    assert solve(instance, method).mse == pytest.approx(floor + 3 / 64 * (floor + 11))
+
+
+@pytest.mark.parametrize("method", ["channel-inversion", "uniform-forcing"])
+def test_the_beam_is_chosen_for_the_antennas_that_are_on(method):
+    instance = small(0, rrhs=1, antennas=4, bits=0.5, min_bits=0, snr_db=10, targets=[1, 2, 4])
+    solution = solve(instance, method)
+    g = instance.channel[solution.design.bits > 0] * (instance.snr**0.5 / abs(instance.channel))[0]
+    alone = replace(unit_instance(g, [2], [2]), targets=instance.targets)
+    assert solution.mse == pytest.approx(solve(alone, method).mse, rel=1e-4)
 
 
 def test_full_power_has_phases_that_no_optimiser_improves():

@@ -13,6 +13,7 @@ from aircran.formulations.kernels.problem import RHO, Point, scale, to_design
 from support import mse_with_best_receiver, random_transmit, small
 
 seeds = st.integers(0, 2**32)
+TABLE = scale(small(0, quantiser=[1.5, 1.0, 0.6, 0.3], min_bits=0)).rho
 
 
 def subproblem(seed):
@@ -44,7 +45,10 @@ def test_the_receiver_and_mse_match_the_papers_formulas(devices, antennas):
 
 @given(seeds)
 def test_no_nearby_transmit_scalars_are_better(seed):
-    rng, problem = np.random.default_rng(seed), scale(small(seed))
+    rng, problem = (
+        np.random.default_rng(seed),
+        scale(small(seed, targets=[0.5, 1, 3], channel_error_db=-15)),
+    )
     bits = rng.integers(1, 4, 4)
     m = best_receiver(problem, random_transmit(rng, 3), bits)
     b = best_transmit(problem, m, bits)
@@ -79,6 +83,18 @@ def test_greedy_bits_match_brute_force_and_bisection_matches_both(seed):
         best, rel=1e-12
     )
     assert noise(xi, rounded(xi, first, budget)) == pytest.approx(best, rel=1e-12)
+
+
+@given(seeds, st.integers(0, 1))
+def test_greedy_bits_match_brute_force_for_a_table(seed, fewest):
+    xi, first, budget = subproblem(seed)
+    xi[0] *= seed % 2  # an antenna that the receiver ignores
+    options = itertools.combinations_with_replacement(range(len(xi)), budget[0] - fewest * len(xi))
+    best = min(
+        xi @ TABLE[fewest + np.bincount(np.array(more, int), minlength=len(xi))] for more in options
+    )
+    bits = bit_steps.exact_bits(xi, TABLE, first, budget, fewest)
+    assert (bits.sum(), xi @ TABLE[bits]) == (budget[0], pytest.approx(best, rel=1e-12))
 
 
 def test_bisection_leaves_a_bit_unspent_on_a_tie():

@@ -3,13 +3,16 @@ import math
 import os
 import signal
 import threading
+from dataclasses import replace
 
+import numpy as np
 import pytest
+from tiny_variants import MIXED
 
 from aircran import check, generate, method_names, solve
 from aircran.formulations.minlp import scip
 from aircran.solving import prepare
-from support import AWKWARD, wait_until
+from support import AWKWARD, unit_instance, wait_until
 
 OPTIONAL = ("paper-ecos", "paper-mosek", "gurobi", "plain-mosek")
 PLAIN = ("plain-clarabel", "plain-scs", "plain-mosek")  # they prove nothing without multipliers
@@ -47,6 +50,24 @@ def test_awkward_instances_get_answers_on_the_right_side_of_the_optimum(method, 
         solution = solved(instance, method, iterations=4, time_limit=60)
         assert (solution.mse or float("inf")) >= optima[name].lower_bound, name
         assert (solution.lower_bound or 0) <= optima[name].mse, name
+
+
+@pytest.mark.usefixtures("brisk_scip")
+@pytest.mark.parametrize("method", method_names())
+def test_a_variant_gets_a_right_answer_or_a_refusal_that_names_it(method):
+    one_bit = replace(unit_instance([[9, 0], [1, 1]], [2], [2]), min_bits=0, fronthaul_bps=[1])
+    all_off, deaf = replace(one_bit, fronthaul_bps=[0]), replace(one_bit, alignment="exact")
+    apart = replace(unit_instance(np.diag([3, 1]), [2], [4]), alignment="exact")
+    for instance in (*MIXED.values(), all_off, deaf, apart):
+        if method == "bnb":
+            refusal = solve(instance, method)
+            assert refusal.status == "unavailable"
+            assert any(words in refusal.message for words in instance.variants.values())
+            continue
+        solution = solved(instance, method, iterations=4, time_limit=60)
+        least = solve(instance, "search", iterations=30).mse
+        assert (solution.lower_bound or 0) <= least * (1 + 1e-9)
+        assert (solution.mse or math.inf) >= least * (1 - 1e-6)
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,13 @@
 import importlib
+import math
+from dataclasses import replace
 from unittest.mock import Mock
 
 import numpy as np
 import pytest
+from tiny_variants import MIXED, VARIANTS
 
-from aircran import InputError, generate, solve
+from aircran import InputError, UnavailableError, generate, solve, split_gap
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.paper.highs import highs_steps
 from aircran.formulations.paper.subproblems import repaired_bits
@@ -66,6 +69,8 @@ def test_every_back_end_agrees_with_the_closed_form(method):
         small(4, devices=4, antennas=3),
         AWKWARD["uneven"],
         AWKWARD["dead-device"],
+        small(1, rrhs=3, bits=[math.inf, 3, 0.5], min_bits=0, targets=[1e-3, 2e-3, 5e-3]),
+        VARIANTS["all-exact"],
     ):
         solution = solve(instance, method, time_limit=120)
         if solution.status == "unavailable" and method in ("paper-ecos", "paper-mosek"):
@@ -121,3 +126,38 @@ def test_slightly_infeasible_bits_are_repaired():
     bits = repaired_bits(problem, np.array([0.999, 3.001, 3.002]))
     assert bits.min() >= 1
     assert bits.sum() <= 7 + 1e-12
+
+
+def test_under_exact_alignment_the_scheme_aligns_the_receiver_of_its_free_run():
+    free = small(0, snr_db=20)
+    ours, theirs = (
+        solve(instance, "paper", iterations=1).design
+        for instance in (replace(free, alignment="exact"), free)
+    )
+    assert ours.receive / theirs.receive == pytest.approx([ours.receive[0] / theirs.receive[0]] * 4)
+    assert (np.abs(ours.transmit) ** 2 / free.power_w).max() == pytest.approx(1)
+
+
+def test_the_scheme_switches_off_only_what_the_budget_forces():
+    instance = small(0, antennas=3, bits=[2, 0.7], min_bits=0)
+    bits = solve(instance, "paper").design.bits
+    assert (bits[:3].min() >= 1, sorted(bits[3:])) == (True, [0, 1, 1])
+
+
+def test_with_a_table_the_scheme_ends_with_the_best_bits_for_its_receiver():
+    instance = small(0, antennas=3, quantiser=[1.5, 1.0, 0.6, 0.3])
+    design = solve(instance, "paper").design
+    received = np.abs(instance.channel * design.transmit) ** 2
+    xi = np.abs(design.receive) ** 2 * (received.sum(axis=1) + instance.noise_power_w)
+    least = min(xi @ instance.rho(bits) for bits in full_allocations(instance))
+    assert xi @ instance.rho(design.bits) == pytest.approx(least, rel=1e-12)
+
+
+def test_the_gap_is_split_only_in_variants_that_the_scheme_aims_at():
+    instance = small(3, bits=[math.inf, 3], targets="mean", channel_error_db=-30, quantiser=[0.5])
+    paper, best = solve(instance, "paper", iterations=2), solve(instance, "search", iterations=50)
+    split = split_gap(instance, paper, best)
+    assert split.rounded == pytest.approx(paper.mse)
+    assert split.rounded > 1.01 * split.converged >= 1.01 * best.mse * (1 - 1e-9)
+    with pytest.raises(UnavailableError, match="exact alignment or antennas that may be off"):
+        split_gap(MIXED["exact"], solve(MIXED["exact"], "paper"))
