@@ -32,6 +32,7 @@ class Growth:
     ) -> None:
         """There is a `Tree` for each thread. `heed` lowers the target for what one has met."""
         self.leaves = self.size = 0  # the size is in characters
+        self.work = 0.0
         self._task, self._trees, self._heed = task, trees, heed
         self._stretches = [_Stretch((), root)]
         self._waiting, self._busy, self._turn = self._stretches.copy(), 0, threading.Condition()
@@ -50,8 +51,9 @@ class Growth:
 
     def grow(self, work: float) -> None:
         """For about so much more work, or until the tree is closed or the clock expires."""
-        end = self._task.work + work
+        start, end = self._task.work, self._task.work + work
         self._task.clock.watch(*(partial(self._serve, tree, end) for tree in self._trees))
+        self.work += self._task.work - start
 
     def _serve(self, tree: Tree, end: float, alarm: Ints) -> None:
         while stretch := self._take(end, alarm):

@@ -40,10 +40,13 @@ MOST_LENT = 1e12  # a device that nobody hears is then charged all but 1e-12 of 
 
 # Tasks.
 FIRST_WORK = 5e4  # of the first task; most trees of up to 40 x 5 close within it
-FIRST_AIM = 0.9  # of the work, for the whole tree; a target can be lowered later, but not raised
-LATER_AIM = 0.85  # of the work that is left, for the nodes that are still open
-ROUND = 0.5  # of the work that is left, between two forecasts
-LEAST_ROUND = 2e3  # so that the last nodes are closed even if no work is left
+AIM = 0.85 # of the work that is left, for the open nodes; a target can later sink, but not rise
+REACH = 40.0  # times its planned work, which a task may take if that proves the goal
+SPARE = 3.0  # times the forecast, which it then allows itself
+OVERRUN = 1.5  # times its planned work, which any task may take before its target sinks again
+LAST_SHARE = 0.05  # of a tree's work; no target is lowered to save less
+ROUND = 0.6  # of the work that is left, between two forecasts
+LEAST_ROUND = 1e4  # so that the last nodes are closed even if no work is left
 SLICE = 5e3  # of a thread's work, between its looks at the others; each look takes about 20
 # Where quantisation or channel error keeps the design's MSE above a receiver's cost here, the
 # target stays under that cost by a share of the difference, or at least by a share of the cost.
@@ -52,20 +55,18 @@ MOST_UNSEEN = 0.25  # of the plain gap; where more is such noise, the other prov
 
 # Forecasts.
 FORECAST_SHARE = 0.02  # of the work that is left, for one beam
-NARROWEST, WIDEST = 8, 256  # nodes in a beam; the widest is right to about a third
+NARROWEST, WIDEST = 12, 256  # nodes in a beam; the widest is right to about a third
 WORK_PER_WIDTH = 300.0  # of a beam, until one has been measured
 LEVEL_WORK = 100.0  # of thinning a beam, in Python
-FORECASTS = 3  # beams at most for one choice of a target, each sent at the last one's answer
-NEAR = 3.0  # a beam is believed for work within this factor of its own
-HORIZON = 40.0  # times the work that is left, beyond which a beam gives up its target
-LOOK_BACK = 4.0  # the factor in work over which a curve's slope is measured, and then continued
-GAP_POWER, EVEN_GAP = 1.5, 0.01  # a subtree's size goes about as (its gap + EVEN_GAP) ^ GAP_POWER
+FORECASTS = 4  # beams, at most, in the search for a lower target
+NEAR = 2.0  # that search ends at a forecast within this factor of the work
+GAP_POWER, EVEN_GAP = 4.0, 0.06  # a subtree's size goes about as (its gap + EVEN_GAP) ^ GAP_POWER
 
 # Limits.
 MOST_ANTENNAS = 64  # or devices, if those are fewer; beyond that a node takes milliseconds
 MOST_CHARACTERS = 1.9e8  # of a certificate's data, so that its file stays under 200 MB
 MOST_CHECK_STEPS = 1.5e9  # three quarters of the checker's default limit on work
-LOG_ENTRIES = 200_000  # leaves times devices in a part of the certificate, so that it packs well
+LOG_ENTRIES = 100_000  # leaves times devices in a part; more would not fit the processor's cache
 
 # The method `phases`.
 ITERATION = 1e3  # the work that counts as one

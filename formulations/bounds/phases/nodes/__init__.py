@@ -8,6 +8,6 @@ A node gives some devices a sector for the phase of their gain u_k = g_k^H m. It
 where d is 1, or 0 under exact alignment. The multiplier lam_k belongs to the device's modulus. Two
 more belong to its sector, `chord` and `edge`; they make up v_k, and a_k = chord cos(half its width).
 
-`storage` lays out the nodes. `solving` raises a node's bound by the steps of `device` and `newton`.
+`storage` lays out the nodes. `solving` raises a bound by steps of `device` and `newton`.
 `branching` splits a node, `leaves` closes one, and `visiting` has the loops.
 """

@@ -63,7 +63,7 @@ def split(tree: Tree, node: int, k: int, other: int) -> None:
 
 @inlined_kernel
 def _share_of_first(rules: Rules, offset: float) -> float:
-    """u is `offset` widths from the middle. Close to the cut, it would be a threat on both sides."""
+    """u is `offset` widths from the middle. If it lay near the cut, both sides would stay open."""
     share = 0.5 + offset - math.copysign(rules.clearance, offset)
     return min(max(share, rules.least_side), 1.0 - rules.least_side)
 

@@ -1,7 +1,7 @@
 """The test of a leaf: that this matrix is positive definite, with M = D - G diag(lambda) G^H.
 
-[ M      y                        ]        y = G v
-[ y^H    sum of the terms - target ]
+[ M      z                        ]        z = G v
+[ z^H    sum of the terms - target ]
 """
 
 import numpy as np
@@ -26,6 +26,7 @@ RADIANS = 2.0 * np.pi / TURN
 # Of chord + |edge|, in v. An angle of up to 2.5 pi has 2 roundings, so a sine or cosine of the
 # middle errs by 24 u, and one of the half-width by 12 u. The products and sums add 6 u.
 ANGLE_ROUNDINGS = 64
+GAIN_ROUNDINGS = 16  # 5 in scaling a gain, and the rest in dividing it by the noise
 
 
 class Leaves:
@@ -41,13 +42,15 @@ class Leaves:
         bordered = np.append(self._g, np.zeros((devices, 1)), axis=1)
         outers = np.ascontiguousarray(-bordered[:, :, None] * bordered.conj()[:, None, :])
         self._outers = outers.reshape(devices, -1).view(np.float64)
+        # z errs by at most this times sum_k (chord + |edge|) |g_k|, in length.
+        self._in_border = rounding(3 * devices + ANGLE_ROUNDINGS + GAIN_ROUNDINGS)
         self._batch = max(BATCH_ENTRIES // (size + 1) ** 2, 1)
 
     def verify(self, part: Part, sectors: Sectors) -> None:
         """Raises InputError unless no design in these sectors is under the target."""
         lam, v, corners = self._multipliers(part, sectors)
         size, devices = self._g.shape[1], len(self._g)
-        at, borders = np.arange(size), v.conj() @ self._g.conj()
+        at, borders = np.arange(size), (v @ self._g).conj()
         for first in range(0, len(lam), self._batch):
             some = slice(first, first + self._batch)
             matrices = (lam[some] @ self._outers).view(np.complex128)
@@ -60,23 +63,14 @@ class Leaves:
             if not surely_definite(matrices, errors):  # it reads the lower triangle
                 raise InputError("the multipliers of a leaf do not prove the target")
 
-    @property
-    def _in_border(self) -> float:
-        """e, such that y errs by at most e sum_k (chord + |edge|) |g_k| in length."""
-        return rounding(3 * len(self._g) + ANGLE_ROUNDINGS + 16)
-
     def _multipliers(self, part: Part, sectors: Sectors) -> tuple[Floats, Complexes, Floats]:
         """By leaf: lambda, v, and the matrix's corner less all its margins."""
         leaves, devices = sectors.shape[:2]
-        table = np.zeros((leaves * devices, KINDS))
-        table.ravel()[part.places] = part.numbers
-        lam, kinds = table[:, 0].reshape(leaves, devices).copy(), part.places % KINDS
-        if not (part.numbers[kinds < 2] >= 0.0).all():
-            raise InputError("only the multiplier of an edge may be negative")
-        held = part.places[kinds > 0] // KINDS
-        held = held[np.diff(held, prepend=-1) > 0]
-        (leaf, k), (_, chord, edge) = np.divmod(held, devices), table[held].T
-        start, width = sectors.reshape(-1, 2)[held].T
+        lam, table = part.multipliers[..., 0].astype(np.float64), part.multipliers.reshape(-1, KINDS)
+        held = np.flatnonzero((table[:, 1] != 0) | (table[:, 2] != 0))
+        leaf = held // devices
+        _, chord, edge = np.array(table.take(held, axis=0).T, np.float64, order="C")
+        start, width = np.array(sectors.reshape(-1, 2).take(held, axis=0).T, np.float64, order="C")
         if (width == TURN).any():
             raise InputError("a device without a sector has a multiplier for one")
         half = 0.5 * RADIANS * width
@@ -84,6 +78,7 @@ class Leaves:
         v = np.zeros((leaves, devices), np.complex128)
         v.ravel()[held] = np.exp(1j * middle) * (chord + np.abs(edge) * sin - 1j * edge * cos)
 
+        k = held - leaf * devices
         t, d = self._targets[k], self._free
         a = chord * np.maximum(cos - rounding(12), 0.0)
         a = np.minimum(a, t) if d else a

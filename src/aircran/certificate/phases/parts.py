@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats, Ints, whole
+from ...arrays import Ints, whole
 from ...errors import InputError
 
 LEAF = -1
@@ -19,8 +19,7 @@ MOST_ENTRIES = 2**21  # rows times devices in one part, which bounds the memory 
 class Part(NamedTuple):
     devices: Ints  # for each row: the device whose sector is split, or LEAF
     cuts: Ints
-    places: Ints  # of the multipliers other than 0, in a table by leaf, device and kind
-    numbers: Floats
+    multipliers: NDArray[np.float32]  # by leaf, device and kind
 
 
 def declared_rows(part: Mapping[str, Any], devices: int) -> int:
@@ -38,15 +37,17 @@ def read_part(part: Mapping[str, Any], devices: int) -> Part:
         split, cuts = stream.words(rows, "<i4"), stream.words(rows, "<i4")
         flags = KINDS * devices * int(np.count_nonzero(split == LEAF))
         places = np.flatnonzero(np.unpackbits(stream.take(-(-flags // 8)), count=flags).view(bool))
-        numbers = stream.words(len(places), "<f4").astype(np.float64)
+        numbers = stream.words(len(places), "<f4")
         stream.end()
     except (ValueError, zlib.error) as error:
         raise InputError(f"the data of a part is damaged ({error})") from None
     if not ((split >= LEAF) & (split < devices)).all():
         raise InputError("a split must name a device of the instance")
-    if not np.isfinite(numbers).all():
-        raise InputError("multipliers must be finite")
-    return Part(split.astype(np.int64), cuts.astype(np.int64), places, numbers)
+    table = np.zeros(flags, np.float32)
+    table[places] = numbers
+    if not np.isfinite(numbers).all() or (table[0::KINDS] < 0).any() or (table[1::KINDS] < 0).any():
+        raise InputError("multipliers must be finite, and only that of an edge may be negative")
+    return Part(split.astype(np.int64), cuts.astype(np.int64), table.reshape(-1, devices, KINDS))
 
 
 class _Stream:

@@ -44,7 +44,8 @@ def descend(part: Part, waiting: Sectors, work: Work) -> tuple[Sectors, Sectors]
         work.spend(LEVEL_STEPS)
         devices, sides = part.devices[nodes], (nodes + 1, second[nodes])
         sectors[sides[0]] = sectors[sides[1]] = parents = sectors[nodes]
-        halves = _cut(*parents[np.arange(len(nodes)), devices].T, part.cuts[nodes])
+        own = parents[np.arange(len(nodes)), devices].astype(np.int64)
+        halves = _cut(own[:, 0], own[:, 1], part.cuts[nodes])
         for side, (start, width) in zip(sides, halves, strict=True):
             sectors[side, devices, 0], sectors[side, devices, 1] = start, width
         nodes = np.concatenate(sides)
