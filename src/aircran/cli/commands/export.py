@@ -2,7 +2,8 @@
 
 For one file, the suffix of --out decides: .mat, .npz and .json convert without loss, in any
 direction; .nl (AMPL) and .gms (GAMS) hold a model that minimises the MSE. Beside a .nl file go
-.col and .row, with the names of its variables and constraints.
+.col and .row, with the names of its variables and constraints. A .dat-s file holds the plain
+semidefinite bound in SDPA's sparse format; its optimum is minus the bound.
 
 With --format, --out is a folder, and gets a file for every instance of the suites, names, files,
 folders or studies given.
@@ -30,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", required=True, metavar="PATH", help="a file, or with --format a folder"
     )
-    parser.add_argument("--format", help="mat, npz, json, nl or gms")
+    parser.add_argument("--format", help="mat, npz, json, nl, gms or dat-s")
     parser.add_argument(
         "--model", choices=MODELS, default="scip", help="for .nl and .gms (default: scip)"
     )
@@ -51,8 +52,8 @@ def run(args: argparse.Namespace) -> int:
         save(load_solution(source) if _is_solution(source) else load(source), args.out)
     else:
         raise InputError(
-            f"{args.out}: unknown format; end the name in .json, .mat, .npz, .nl or .gms, or give "
-            "--format and a folder"
+            f"{args.out}: unknown format; end the name in .json, .mat, .npz, .nl, .gms or "
+            ".dat-s, or give --format and a folder"
         )
     print(args.out)
     return 0
