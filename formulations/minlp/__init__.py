@@ -1,7 +1,8 @@
 """The joint problem as mixed-integer nonlinear models in Pyomo.
 
 Read `common` (what the models share), `literal` (the paper's statement) and `reduced` (without the
-transmit phases). `running` makes a method of a model and a solver, for `scip` and `gurobi`.
+transmit phases). `running` makes a method of a model and a solver: `scip`, `gurobi` or any
+from `outside`. `method` lets the user choose both.
 """
 
 from .literal import literal_model

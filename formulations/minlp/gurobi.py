@@ -2,6 +2,7 @@
 
 import math
 import time
+from functools import partial
 from typing import Any
 
 from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiMINLPWriter
@@ -12,7 +13,7 @@ from aircran.streams import silenced
 
 from ..running.clock import Clock
 from . import reduced_model
-from .running import Outcome, Solver, as_method, require_time
+from .running import Options, Outcome, Solver, fixed_method, require_time
 
 OLDEST = 12  # the first version that takes nonlinear expressions
 POLL_SECONDS = 0.005
@@ -36,15 +37,14 @@ class _Writer(GurobiMINLPWriter):  # type: ignore[misc]
         return super()._create_gurobi_expression(*arguments)
 
 
-def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
+def _solve(options: Options, model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
     from gurobipy import GRB, GurobiError
 
     gurobi, twins, *_ = _Writer(clock).write(model)
     with gurobi:
-        for name, value in SETTINGS.items():
+        wanted = {"MIPGap": gap, "NodeLimit": limits.iterations or math.inf}
+        for name, value in (SETTINGS | wanted | options).items():
             gurobi.setParam(name, value)
-        gurobi.setParam("MIPGap", gap)
-        gurobi.setParam("NodeLimit", limits.iterations or math.inf)
         for variable, twin in twins.items():
             twin.Start = variable.value
         began = clock.elapsed()
@@ -101,8 +101,10 @@ def _require() -> None:
         raise UnavailableError(f"Gurobi has no valid licence: {error}") from None
 
 
-GUROBI = as_method(
-    Solver("Gurobi", _solve, _require),
-    reduced_model,
-    "the reduced model in Pyomo, solved by Gurobi",
+def gurobi_solver(options: Options) -> Solver:
+    return Solver("Gurobi", partial(_solve, options), _require)
+
+
+GUROBI = fixed_method(
+    gurobi_solver({}), reduced_model, "the reduced model in Pyomo, solved by Gurobi"
 )

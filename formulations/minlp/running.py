@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from aircran import Answer, Design, Instance, Limits, Method, generate
 from aircran.method import GAP_REACHED, INTERRUPTED, TIME_LIMIT
 
-from ..builtin import builtin, warm_up_variants
+from ..builtin import Run, builtin, warm_up_variants
 from ..compiled.sharing import share_compilation
 from ..kernels.problem import Point, Problem, scale, to_design
 from ..paper.algorithm import alternate
@@ -20,11 +20,11 @@ from ..running.deadline import OverrunError, by_the_deadline
 from .common import receiver_and_bits
 
 Build = Callable[[Instance, Design], Any]  # a Pyomo model, started from a design
+Options = dict[str, Any]  # the user's, by the solver's own names
 
 ALLOWANCE = 2e-6  # taken off a solver's bound, relative to U, since it works to tolerances
 POOR_START = 2.0  # U over the best MSE, from which that allowance is worth a model with a new U
 BUILD_SECONDS_PER_LINK = 1e-4  # for each pair of a device and an antenna; with less, none is begun
-PUNCTUAL_LINKS = 100  # up to this many, a solver ends in time, and a fork would show in its timing
 
 
 class UnbuiltError(RuntimeError):
@@ -35,7 +35,7 @@ class Outcome(NamedTuple):
     """What a solver made of a model. Its best point, if it has one, is left in the model."""
 
     bound: float  # on the model's objective
-    nodes: int
+    nodes: int | None
     stop: str
     began: float  # on the clock, once Pyomo had handed the model over
     seconds: float
@@ -45,11 +45,16 @@ class Solver(NamedTuple):
     name: str
     solve: Callable[[Any, float, Limits, Clock], Outcome]  # takes the model and the gap to reach
     require: Callable[[], None]
-    may_overrun: bool = False  # its own time limit, so that it runs where it can be killed
+    # Past this many it may overrun its time limit, so it runs where it can be killed.
+    punctual_links: float = math.inf
 
 
-def as_method(solver: Solver, build: Build, summary: str) -> Method:
-    method = builtin(partial(_run, solver, build), summary, solver.require)
+def fixed_method(solver: Solver, build: Build, summary: str) -> Method:
+    return as_method(partial(run_solver, solver, build), summary, solver.require)
+
+
+def as_method(run: Run, summary: str, require: Callable[[], None] | None = None) -> Method:
+    method = builtin(run, summary, require)
 
     def warm_up() -> None:
         """On one link, since SCIP spends seconds at the root of the usual warm-up's instance."""
@@ -60,7 +65,7 @@ def as_method(solver: Solver, build: Build, summary: str) -> Method:
     return replace(method, prepare=warm_up)
 
 
-def _run(
+def run_solver(
     solver: Solver,
     build: Build,
     instance: Instance,
@@ -74,10 +79,8 @@ def _run(
     try:
         if BUILD_SECONDS_PER_LINK * problem.g.size > clock.remaining():
             raise UnbuiltError
-        if solver.may_overrun and problem.g.size > PUNCTUAL_LINKS:
-            answer = by_the_deadline(task, clock)
-        else:
-            answer = task()
+        may_overrun = problem.g.size > solver.punctual_links
+        answer = by_the_deadline(task, clock) if may_overrun else task()
     except UnbuiltError:
         answer = Answer(to_design(instance, start), stop="too little time to build the model")
     except OverrunError:
@@ -125,7 +128,7 @@ def _joined(first: Answer, second: Answer) -> Answer:
         second,
         lower_bound=max(first.lower_bound or 0.0, second.lower_bound or 0.0),
         build_seconds=first.build_seconds + second.build_seconds,
-        nodes=(first.nodes or 0) + (second.nodes or 0),
+        nodes=None if second.nodes is None else (first.nodes or 0) + second.nodes,
         solver_seconds=(first.solver_seconds or 0.0) + (second.solver_seconds or 0.0),
     )
 

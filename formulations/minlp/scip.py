@@ -1,6 +1,7 @@
 """The `scip` and `scip-literal` methods: a model, handed to SCIP by Pyomo's `scip_direct`."""
 
 import math
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
@@ -14,8 +15,9 @@ from aircran.streams import silenced
 from ..running.clock import Clock, Stopwatch
 from ..running.interrupts import ctrl_c_is_ignored, in_main_thread
 from . import literal_model, reduced_model
-from .running import Outcome, Solver, as_method, require_time
+from .running import Options, Outcome, Solver, fixed_method, require_time
 
+PUNCTUAL_LINKS = 100  # up to this many, it ends in time, and a fork would show in its timing
 SETTINGS: dict[str, Any] = {
     "display/verblevel": 0,
     # The tolerance on nonlinear constraints is absolute, and at its default of 1e-6 SCIP accepts
@@ -57,7 +59,7 @@ class _Translator(ScipDirect):  # type: ignore[misc]
         return scip, loader
 
 
-def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
+def _solve(options: Options, model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
     scip, loader = _Translator(clock).translate(model)
     scip.setParams(SETTINGS)
     # SCIP divides by the bound where we divide by the design, which errs on the safe side.
@@ -65,6 +67,7 @@ def _solve(model: Any, gap: float, limits: Limits, clock: Clock) -> Outcome:
     scip.setParam("limits/totalnodes", limits.iterations or -1)
     # Python cannot see Ctrl-C while SCIP runs, so SCIP takes it wherever this thread would.
     scip.setParam("misc/catchctrlc", in_main_thread() and not ctrl_c_is_ignored())
+    scip.setParams(options)
     began, in_solver = clock.elapsed(), Stopwatch()
     with silenced(), in_solver:  # its LP solver warns at any verbosity
         scip.setParam("limits/time", min(clock.remaining(), 1e9))
@@ -86,6 +89,10 @@ def _require() -> None:
         raise UnavailableError("SCIP is missing; install the package pyscipopt, 5.5 or newer")
 
 
-_SCIP = Solver("SCIP", _solve, _require, may_overrun=True)
-REDUCED = as_method(_SCIP, reduced_model, "the reduced model in Pyomo, solved by SCIP")
-LITERAL = as_method(_SCIP, literal_model, "the problem as the paper states it, solved by SCIP")
+def scip_solver(options: Options) -> Solver:
+    return Solver("SCIP", partial(_solve, options), _require, PUNCTUAL_LINKS)
+
+
+_SCIP = scip_solver({})
+REDUCED = fixed_method(_SCIP, reduced_model, "the reduced model in Pyomo, solved by SCIP")
+LITERAL = fixed_method(_SCIP, literal_model, "the problem as the paper states it, solved by SCIP")

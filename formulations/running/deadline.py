@@ -11,9 +11,12 @@ import signal
 import sys
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import NoReturn, TypeVar
+
+import psutil
 
 from .clock import Clock
 
@@ -32,8 +35,9 @@ class OverrunError(RuntimeError):
 def by_the_deadline(task: Callable[[], Result], clock: Clock) -> Result:
     """Run a task in a copy of this process, which is killed if it outlasts the clock.
 
-    Only its result or its exception comes back. Without a time limit the task runs as it is, and
-    so it does outside Linux, where a process with numerical libraries cannot be forked safely.
+    Only its result or its exception comes back. A program that it starts gets Ctrl-C at the limit,
+    and is killed with it. Without a time limit the task runs as it is, and so it does outside
+    Linux, where a process with numerical libraries cannot be forked safely.
     """
     if sys.platform != "linux" or clock.remaining() == math.inf:
         return task()
@@ -50,6 +54,7 @@ def by_the_deadline(task: Callable[[], Result], clock: Clock) -> Result:
     except EOFError:
         raise RuntimeError("the solver's process crashed, or ran out of memory") from None
     finally:
+        _signal_programs(child, signal.SIGKILL)
         os.kill(child, signal.SIGKILL)
         os.waitpid(child, 0)
         receiver.close()
@@ -85,5 +90,13 @@ def _await_reply(child: int, receiver: Connection, clock: Clock) -> None:
             return
     if clock.interrupted():
         os.kill(child, signal.SIGINT)
+    else:  # a terminal's Ctrl-C has reached them, and at a second one they would write no answer
+        _signal_programs(child, signal.SIGINT)
     if not receiver.poll(GRACE_SHARE * limit + GRACE_SECONDS * min(limit, 1.0)):
         raise OverrunError
+
+
+def _signal_programs(child: int, number: int) -> None:
+    for program in psutil.Process(child).children(recursive=True):
+        with suppress(psutil.Error):
+            program.send_signal(number)

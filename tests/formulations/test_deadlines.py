@@ -17,6 +17,7 @@ import scs
 from aircran import UnavailableError, solve
 from aircran.formulations.baselines import uniform_forcing
 from aircran.formulations.minlp import running, scip
+from aircran.formulations.minlp.method import PYOMO
 from aircran.formulations.running import deadline
 from aircran.formulations.running.clock import Clock, Stopwatch
 from aircran.formulations.running.deadline import by_the_deadline
@@ -60,11 +61,11 @@ def test_a_solver_that_does_not_stop_is_killed(method, module, step, status, fla
 
 
 @forking
-@pytest.mark.parametrize("method", ["scip", "uniform-forcing"])
+@pytest.mark.parametrize("method", [PYOMO, "uniform-forcing"], ids=["scip", "uniform-forcing"])
 def test_the_answer_is_the_same_from_another_process(method, monkeypatch):
     run = partial(solve, small(1, devices=2, rrhs=1), method, time_limit=500, iterations=2)
     here = run()
-    monkeypatch.setattr(running, "PUNCTUAL_LINKS", 0)
+    monkeypatch.setattr(scip, "PUNCTUAL_LINKS", 0)
     monkeypatch.setattr(uniform_forcing, "PUNCTUAL_COEFFICIENTS", 0)
     there = run()
     assert (there.mse, there.lower_bound, there.stop) == (here.mse, here.lower_bound, here.stop)
