@@ -6,7 +6,8 @@ ASV := $(BIN)/asv
 BASE ?= HEAD~1
 COMMITS ?= HEAD~5..HEAD
 
-.PHONY: install demo test lint quality bench bench-compare bench-history targets published
+.PHONY: install demo test lint quality bench bench-compare bench-history bench-versions \
+	targets published
 
 install: $(VENV)/installed
 
@@ -16,7 +17,7 @@ $(VENV)/installed: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(INSTALL) --editable '.[cluster,dev]'
 	@for extra in ecos mosek; do $(INSTALL) --only-binary :all: $$extra 2>/dev/null \
-		|| echo "no wheel of $$extra installs here, so paper-$$extra will be unavailable"; done
+		|| echo "no wheel of $$extra installs here, so the methods that use it will be unavailable"; done
 	@touch $@
 
 demo: install
@@ -50,6 +51,10 @@ bench-history: .asv/machine
 	$(ASV) run --skip-existing-successful $(COMMITS) $(ASV_FLAGS)
 	$(ASV) publish
 	@echo "To browse it: $(ASV) preview"
+
+# Two versions of one package, such as PACKAGE=scs OLD=3.3.1 NEW=3.4.0.
+bench-versions: .asv/machine
+	$(BIN)/python -m bench.versions $(PACKAGE) $(OLD) $(NEW) $(ASV_FLAGS)
 
 targets: install
 	$(BIN)/python -m bench.targets $(ONLY)
