@@ -14,7 +14,6 @@ from .certificate.work import TooMuchWorkError
 from .errors import InputError
 from .feasibility import mean_squared_error, misfits, undercut, violations, within_power
 from .instance import Instance
-from .solution import TOLERANCE as TOLERANCE
 from .solution import WORTH_IN_WORDS, Design, Solution, Worth, gap_in_words, relative_gap, worth
 
 STATED_MSE_TOLERANCE = 1e-6  # relative, so that a file may round the MSE it states

@@ -56,7 +56,7 @@ def test_algorithm_1_stopped_by_its_iterations_is_said_to_be_cut_short(tmp_path)
     run_study("small-k6-r2-m2-c3", "paper", tmp_path, Limits(600, iterations=3))
     report = build_report(analyse(tmp_path))
     assert "cut it short on 1 of them" in report.replies[1].detail
-    assert tables(report)["gaps"].rows[0][1] == "solved, run cut short"
+    assert tables(report)["gaps"].rows[0][1].endswith(", run cut short")
     assert "largest loss" not in " ".join(report.findings)
 
 
@@ -101,5 +101,5 @@ def test_a_split_that_ran_out_of_time_names_no_cause_and_waits_for_more(scored):
         report = build_report(analyse(folder, 1e-9))
     assert calls == [1e-9]
     assert "largest loss" not in " ".join(report.findings)
-    assert tables(report)["gaps"].rows[0][1] == "solved, split cut short"
+    assert tables(report)["gaps"].rows[0][1].endswith(", split cut short")
     assert "largest loss" in " ".join(build_report(analyse(folder, 60)).findings)

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..instance import Instance
 from ..io.writing import StrPath
 from ..library.catalog import instance_paths
-from ..library.records import read_record
+from ..library.records import NOT_SHIPPED, read_record
 from ..solution import Solution
 from ..study import Run, Study, read_study
 from .case import Case
@@ -108,4 +108,5 @@ def _record(instance: Instance, path: Path | None) -> tuple[Solution | None, str
     record = read_record(path) if path else None
     if record is None or record.solution.instance_hash != instance.digest:
         return None, ""
-    return replace(record.solution, certificate=None), record.bound_by  # a certificate is large
+    source = record.bound_by.replace(NOT_SHIPPED, "certificate not shipped")
+    return replace(record.solution, certificate=None), source  # a certificate is large
