@@ -34,6 +34,12 @@ def test_a_claim_solves_but_proves_nothing(imagined):
     assert (tables["times"][0]["solved"], tables["times"][0]["to close s"]) == (4, pytest.approx(1))
 
 
+def test_refuted_claims_are_counted_for_each_method(imagined):
+    bold = [closed(value, mse=value) for value in (2.0, 1.0, 3.0)]
+    _, tables = imagined({"search": [1.0] * 3, "bold": bold, "sound": [closed()]})
+    assert [tuple(row.values()) for row in tables["claims"]] == [("bold", 3, 2), ("sound", 1, 0)]
+
+
 def test_a_loose_gap_proves_nothing(imagined):
     report, tables = imagined({"a": [closed(0.8, certified=0.8)] * 3})
     assert "proved on 0 of 3" in report.replies[2].headline

@@ -72,6 +72,7 @@ def build_report(analysis: Analysis) -> Report:
         charts.quality_over_time(analysis),
         listings.instances(analysis),
         listings.records(analysis),
+        listings.claims(analysis),
         listings.failures(analysis),
         listings.settings(analysis),
         listings.machines(analysis),

@@ -65,6 +65,19 @@ def records(analysis: Analysis) -> Table:
     )
 
 
+def claims(analysis: Analysis) -> Table:
+    worths = Counter((r.solution.method, case.own_worth(r.solution)) for case, r in analysis.runs)
+    counts = [(m, worths[m, "claimed"], worths[m, "refuted"]) for m in analysis.methods]
+    return Table(
+        "claims",
+        "Claimed and refuted bounds",
+        "A claim is a lower bound that no certificate verifies. It is refuted if a checked design, "
+        "of the study or the library, is below it.",
+        columns(None, "method") + columns(str, "claims", "refuted"),
+        [[method, stand + false, false] for method, stand, false in counts if stand + false],
+    )
+
+
 def failures(analysis: Analysis) -> Table:
     solutions = (run.solution for run in analysis.study.runs)
     missing = Counter((s.method, s.message) for s in solutions if s.status == "unavailable")

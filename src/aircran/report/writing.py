@@ -21,7 +21,16 @@ from .results_csv import results_csv
 from .splits import SPLIT_SECONDS
 
 # Those that a study may have in one report and not in the next.
-_PASSING_TABLES = ("ranking", "suite-rankings", "steps", "gaps", "back-ends", "records", "failures")
+_PASSING_TABLES = (
+    "ranking",
+    "suite-rankings",
+    "steps",
+    "gaps",
+    "back-ends",
+    "records",
+    "claims",
+    "failures",
+)
 _PASSING_CHARTS = ("steps", "proof-profile", "design-profile", "quality-over-time")
 
 
