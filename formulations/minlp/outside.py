@@ -2,7 +2,10 @@
 
 import logging
 import math
+import os
 import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -22,6 +25,8 @@ from .running import Options, Outcome, Solver, require_time
 # These are meant for models that are not convex. Any other is taken for a local solver.
 GLOBAL = ("baron", "couenne", "discopt", "maingo", "octeract", "scip", "shot")
 CONDA_PACKAGES = {"bonmin": "coin-or-bonmin", "ipopt": "ipopt"}
+# Left alone, their idle threads spin, and on a busy machine Bonmin is a hundred times slower.
+THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 OWN_SHARE = 0.9  # of the time; a solver's own clock leaves out its start and its last step
 INTEGRALITY = 1e-4  # how far a binary variable may be from 0 or 1
 
@@ -78,9 +83,8 @@ def _solve(
     wanted = {names.seconds: seconds, names.nodes: limits.iterations, names.gap: gap}
     ours = {key: value for key, value in wanted.items() if key and value is not None}
     solver, began, in_solver = pyo.SolverFactory(name), clock.elapsed(), Stopwatch()
-    before, TempfileManager.tempdir = TempfileManager.tempdir, folder
     try:
-        with silenced(), LoggingIntercept(level=logging.CRITICAL), in_solver:
+        with _confined(folder, limits.threads), in_solver:
             results = solver.solve(
                 model, options=ours | options, timelimit=seconds, load_solutions=False
             )
@@ -91,17 +95,33 @@ def _solve(
             return Outcome(math.nan, None, TIME_LIMIT, began, in_solver.seconds)
         said = " ".join((getattr(solver, "_log", None) or str(error)).split())
         raise RuntimeError(f"{name} failed: {said[-300:]}") from None
-    finally:
-        TempfileManager.tempdir = before
     value, says = _load(model, results), str(results.solver.termination_condition)
     stop = f"{name}{', a local solver,' if is_local else ''} says {says}"
     bound = math.nan if is_local else _stated_bound(results)
-    if says in ("optimal", "globallyOptimal") and results.solver.status == "ok":
-        if not is_local:  # a .sol file holds no bound, so there the word is all of the claim
-            bound, stop = bound if math.isfinite(bound) else value * (1 - gap), GAP_REACHED
-    elif seconds and clock.remaining() <= seconds * (1 / OWN_SHARE - 1):
+    if says in ("optimal", "globallyOptimal") and results.solver.status == "ok" and not is_local:
+        # A .sol file holds no bound, so there the word is all of the claim.
+        bound, stop = bound if math.isfinite(bound) else value * (1 - gap), GAP_REACHED
+    elif clock.expired() or in_solver.seconds >= (seconds or math.inf):
         stop = TIME_LIMIT
     return Outcome(bound, None, stop, began, in_solver.seconds)
+
+
+@contextmanager
+def _confined(folder: str, threads: int) -> Iterator[None]:
+    """A solver keeps quiet, its files go to the folder, and its program has so many threads."""
+    variables = {name: os.environ.get(name) for name in THREAD_VARIABLES}
+    usual, TempfileManager.tempdir = TempfileManager.tempdir, folder
+    os.environ.update(dict.fromkeys(variables, str(threads)))
+    try:
+        with silenced(), LoggingIntercept(level=logging.CRITICAL):
+            yield
+    finally:
+        TempfileManager.tempdir = usual
+        for name, value in variables.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
 
 
 def _stated_bound(results: Any) -> float:

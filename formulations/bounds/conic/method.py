@@ -31,7 +31,7 @@ class Solver(NamedTuple):
     title: str
     solve: Callable[[Program, Clock, int | None, Settings], Reply]
     installed: type[ConeSolver]
-    # Measured, with CVXPY's share. The matrix inequality of order n has K n^2 coefficients.
+    # Rough, with CVXPY's share. The matrix inequality of order n has K n^2 coefficients.
     bytes_per_coefficient: float
     bytes_per_fourth_power: float = 0.0  # of n, for a solver that factorises the cone's Hessian
 
@@ -99,6 +99,6 @@ def _method(solver: Solver) -> Method:
 
 
 BARRIER = builtin(_by_barrier, "the plain semidefinite bound by our own barrier method")
-CLARABEL = _method(Solver("Clarabel", by_clarabel, Clarabel, 800.0, 220.0))
-SCS = _method(Solver("SCS", by_scs, Scs, 200.0))
-MOSEK = _method(Solver("MOSEK", by_mosek, Mosek, 800.0))
+CLARABEL = _method(Solver("Clarabel", by_clarabel, Clarabel, 400.0, 240.0))
+SCS = _method(Solver("SCS", by_scs, Scs, 100.0))
+MOSEK = _method(Solver("MOSEK", by_mosek, Mosek, 400.0))
