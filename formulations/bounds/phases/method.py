@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 from aircran import Answer, Instance, Limits
 
@@ -18,8 +17,6 @@ from .prover import PhaseProver, compile_phases
 def _run(instance: Instance, limits: Limits, clock: Clock, *, lu_liu: bool = False) -> Answer:
     problem, iterations = scale(instance), limits.iterations or math.inf
     search = quick_search(problem, limits.seed, clock.share(settings.SEARCH_SHARE))
-    settling = min(settings.SEARCH_PER_ENTRY * problem.g.size, iterations)
-    clock.share(settings.SEARCH_SHARE).watch(partial(search.run, math.ceil(settling)))
     bounding = Bounding(search, limits, clock, lambda: to_design(instance, search.best))
     prover = PhaseProver(bounding.plain, settings.LU_LIU_RULES if lu_liu else settings.OWN_RULES)
     work = bounding.run(prover, clock, iterations * settings.ITERATION)

@@ -7,15 +7,17 @@ import numpy as np
 from aircran.arrays import Floats
 
 from ...builtin import warm_up_instance
-from ...kernels.problem import Point, Problem, scale
+from ...kernels.problem import MAX_BITS, Point, Problem, scale
+from ...points import point_of_receiver
 from ...running.stopping import TOO_LARGE
+from ...search.polishing import converge
 from ..contract import Pace, Proof, Task
 from . import settings
 from .certificate import write_certificate
 from .growing import Growth
 from .nodes.storage import Rules, Tree, make_tree, root_node
 from .nodes.visiting import dive, visit_all
-from .relaxed import Relaxed, relax, relaxed_cost
+from .relaxed import Relaxed, as_problem, relax
 from .steering import Lessons, Steering
 
 
@@ -47,9 +49,12 @@ class PhaseProver:
 
 def suits_phases(problem: Problem, design: Point, plain_bound: float) -> bool:
     """Whether the tree of phases is likely to prove more than the semidefinite provers."""
-    unseen = design.mse - relaxed_cost(problem, design.m)
-    fits = min(problem.g.shape) <= settings.MOST_ANTENNAS
-    return fits and unseen <= settings.MOST_UNSEEN * (design.mse - plain_bound)
+    if min(problem.g.shape) > settings.MOST_ANTENNAS:
+        return False
+    ideal, alarm = as_problem(problem), np.zeros(1, np.int64)
+    start = point_of_receiver(ideal, design.m, np.full(len(design.m), MAX_BITS))
+    unseen = design.mse - converge(ideal, start, settings.POLISH, alarm).mse
+    return unseen <= settings.MOST_UNSEEN * (design.mse - plain_bound)
 
 
 def compile_phases() -> None:

@@ -1,5 +1,6 @@
 """The problem that the tree of phases bounds: each antenna has only the noise that is certain."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -35,6 +36,13 @@ def certain_noise(problem: Problem) -> Floats:
     antennas = np.diff(problem.first)
     most = np.clip(problem.budget - problem.min_bits * (antennas - 1), 1, MAX_BITS)
     return np.repeat(1.0 + problem.rho[most] * (most < MAX_BITS), antennas)
+
+
+def as_problem(problem: Problem) -> Problem:
+    """The relaxed problem in the form that `search` takes."""
+    g = problem.g / np.sqrt(certain_noise(problem))
+    gamma, budget = np.abs(g) ** 2, MAX_BITS * np.diff(problem.first)
+    return replace(problem, g=g, gamma=gamma, power=gamma, error=0.0 * gamma, budget=budget)
 
 
 def relaxed_cost(problem: Problem, m: Complexes) -> float:

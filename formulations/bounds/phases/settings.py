@@ -14,8 +14,8 @@ OWN_RULES = Rules(
     rounding=4.0,  # bits of a multiplier, beyond those whose loss would equal the gap
     finer=0.5,  # more bits with each sweep, since coarse multipliers can make sweeps go in circles
     # A node is split when its last sweep gained little, and the split promises enough.
-    patience=2.0,  # so many sweeps like the last would not close it
-    settling=3.5,  # the split promises more than so many of them
+    patience=3.0,  # so many sweeps like the last would not close it
+    settling=5.0,  # the split promises more than so many of them
     least_promise=0.003,  # of what the bound lacks; if it is less, the sweeps are at fault
     newton_every=6,  # sweeps; few nodes take so many
     most_sweeps=300,
@@ -40,7 +40,7 @@ MOST_LENT = 1e12  # a device that nobody hears is then charged all but 1e-12 of 
 
 # Tasks.
 FIRST_WORK = 5e4  # of the first task; most trees of up to 40 x 5 close within it
-AIM = 0.85 # of the work that is left, for the open nodes; a target can later sink, but not rise
+AIM = 0.85  # of the work that is left, for the open nodes; a target can later sink, but not rise
 REACH = 40.0  # times its planned work, which a task may take if that proves the goal
 SPARE = 3.0  # times the forecast, which it then allows itself
 OVERRUN = 1.5  # times its planned work, which any task may take before its target sinks again
@@ -51,7 +51,8 @@ SLICE = 5e3  # of a thread's work, between its looks at the others; each look ta
 # Where quantisation or channel error keeps the design's MSE above a receiver's cost here, the
 # target stays under that cost by a share of the difference, or at least by a share of the cost.
 ROOM, LEAST_ROOM = 0.01, 2e-8
-MOST_UNSEEN = 0.25  # of the plain gap; where more is such noise, the other provers do better
+MOST_UNSEEN = 0.5  # of the plain gap; where more is such noise, the other provers do better
+POLISH = 1e-4  # the tolerance of the local search that measures it
 
 # Forecasts.
 FORECAST_SHARE = 0.02  # of the work that is left, for one beam
@@ -70,5 +71,4 @@ LOG_ENTRIES = 100_000  # leaves times devices in a part; more would not fit the 
 
 # The method `phases`.
 ITERATION = 1e3  # the work that counts as one
-SEARCH_SHARE = 0.1  # of the time, at most, for the first design, and again for improving it
-SEARCH_PER_ENTRY = 0.5  # iterations for each entry of the channel; the tree finds what they miss
+SEARCH_SHARE = 0.2  # of the time, at most, for the first design; the tree finds any better one

@@ -4,7 +4,7 @@ The ascent maximises the bound plus mu (log det M - tr M). This barrier keeps M 
 and is greatest at lam = 0, so a large mu leads back to the bound in which nothing is lent.
 
 The rest of the node acts on a device through two numbers. With its `reach` r = g^H M^-1 g and the
-`pull` z = u / r - v, any new multipliers give 1 / r' = 1 / r - (lam' - lam) and u' = r' (z + v').
+`pull` w = u / r - v, any new multipliers give 1 / r' = 1 / r - (lam' - lam) and u' = r' (w + v').
 """
 
 import math

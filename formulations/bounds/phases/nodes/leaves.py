@@ -39,20 +39,20 @@ def confirmed_bound(tree: Tree, node: int) -> float:
 
 @inlined_kernel
 def _eliminate(tree: Tree) -> float:
-    """y^H M^-1 y, or infinity unless M is positive definite."""
+    """z^H M^-1 z, or infinity unless M is positive definite."""
     matrix, antennas, total = tree.matrix, len(tree.adjoint), 0.0
     for n in range(antennas):
         pivot = get(matrix, (0, n, n)).real
         if not pivot > 0.0:
             return math.inf
-        y, scale = get(matrix, (0, antennas, n)), -1.0 / pivot
-        total -= scale * abs2(y)
+        z, scale = get(matrix, (0, antennas, n)), -1.0 / pivot
+        total -= scale * abs2(z)
         for at in range((n + 1) // WIDTH * WIDTH, matrix.shape[3], WIDTH):
             column = load(matrix, (0, n, at)) * scale
             for j in range(n + 1, min(at + WIDTH, antennas)):
                 entry = get(matrix, (0, n, j)).conjugate()
                 store(matrix, (0, j, at), fused(load(matrix, (0, j, at)), column, entry))
-            store(matrix, (0, antennas, at), fused(load(matrix, (0, antennas, at)), column, y))
+            store(matrix, (0, antennas, at), fused(load(matrix, (0, antennas, at)), column, z))
     return total
 
 

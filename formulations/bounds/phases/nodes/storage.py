@@ -82,7 +82,7 @@ class Nodes(NamedTuple):
 
     heads: Records
     devices: Records
-    inverses: Floats  # the columns of M^-1, and then m = M^-1 y
+    inverses: Floats  # the columns of M^-1, and then m = M^-1 z
 
     def at(self, rows: Ints | slice) -> "Nodes":
         """A copy of some."""
@@ -105,9 +105,9 @@ class Tree(Group):
     tally: Records  # just one
     u: Floats  # of the node in hand
     column: Floats  # M^-1 g of the device in hand
-    matrix: Floats  # M and y of the leaf in hand
+    matrix: Floats  # M and z of the leaf in hand
     unknowns: Records  # of a Newton step, ...
-    normals: Floats  # ... with what each adds to y, ...
+    normals: Floats  # ... with what each adds to z, ...
     hessian: Floats  # ... and its equations
     factor: Floats
     receiver: Floats  # the best m that a node has had

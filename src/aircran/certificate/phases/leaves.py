@@ -66,7 +66,10 @@ class Leaves:
     def _multipliers(self, part: Part, sectors: Sectors) -> tuple[Floats, Complexes, Floats]:
         """By leaf: lambda, v, and the matrix's corner less all its margins."""
         leaves, devices = sectors.shape[:2]
-        lam, table = part.multipliers[..., 0].astype(np.float64), part.multipliers.reshape(-1, KINDS)
+        lam, table = (
+            part.multipliers[..., 0].astype(np.float64),
+            part.multipliers.reshape(-1, KINDS),
+        )
         held = np.flatnonzero((table[:, 1] != 0) | (table[:, 2] != 0))
         leaf = held // devices
         _, chord, edge = np.array(table.take(held, axis=0).T, np.float64, order="C")
