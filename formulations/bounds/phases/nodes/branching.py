@@ -17,23 +17,22 @@ PLACES = 64  # for a cut in a sector, so that it packs into few bits
 @lean_kernel
 def device_to_split(tree: Tree, node: int) -> tuple[int, float]:
     """Of those whose |u| is short of what the bound pays for. Also about what the split gains."""
-    best, most = NONE, 0.0
+    best, best_promise, most = NONE, 0.0, 0.0
     for k in range(len(tree.g)):
         device, size = tree.devices[node, k], abs2(get(tree.u, (0, k)))
         if size < device.radius**2 and device.width >= PLACES:
             # What lies behind the chord is for the sweeps to mend.
             short = device.radius - max(math.sqrt(size), device.radius * device.cos)
             promise = short * _price(tree.rules, device, short / (tree.free + tree.gains[k]))
-            if promise > most:
-                best, most = k, promise
-    return best, most
+            merit = short / tree.targets[k] if tree.rules.lu_liu else promise
+            if merit > most:
+                best, best_promise, most = k, promise, merit
+    return best, best_promise
 
 
 @inlined_kernel
 def _price(rules: Rules, device: Records, alone: float) -> float:
     """Of raising |u| by one unit, at a guess. `alone` is what it would be with no other device."""
-    if rules.lu_liu:
-        return alone
     price = alone + rules.by_lam * device.lam * device.radius + rules.by_chord * device.chord
     return price * (
         rules.first_split if device.width == TURN else 1.0 + rules.by_width * device.sin

@@ -119,15 +119,16 @@ def reach_and_gain(tree: Tree, node: int, k: int) -> tuple[float, complex]:
 def _best_lam(seen: _Seen, device: Records, mu: float) -> float:
     """For u on the chord of its sector, if the pull holds it there, and otherwise for a loose u."""
     if device.width < TURN:
-        growth, radius = _growth(seen, seen.across**2, device.cos, device.sin, mu)
-        if seen.along * seen.reach * growth <= radius * device.cos:
-            return _lam_for(seen, growth)
-    return _lam_for(seen, _growth(seen, seen.along**2 + seen.across**2, 0.0, 1.0, mu)[0])
+        rise, base, radius = _growth(seen, seen.across**2, device.cos, device.sin, mu)
+        if seen.along * seen.reach * (base + rise) <= radius * device.cos * base:
+            return _lam_for(seen, rise, base)
+    rise, base, _ = _growth(seen, seen.along**2 + seen.across**2, 0.0, 1.0, mu)
+    return _lam_for(seen, rise, base)
 
 
 @inlined_kernel
-def _growth(seen: _Seen, pull2: float, cos: float, sin: float, mu: float) -> tuple[float, float]:
-    """The r' / r that gives |u'|^2 + mu (r' - |g|^2) = s^2, and the present radius s.
+def _growth(seen: _Seen, pull2: float, cos: float, sin: float, mu: float) -> tuple[float, ...]:
+    """The r' / r = 1 + rise / base that gives |u'|^2 + mu (r' - |g|^2) = s^2. Also the present s.
 
     On the chord, (s cos)^2 leaves both sides. Under free alignment s falls as lam rises. A line
     stands for that, with a slope that keeps the step short of the solution.
@@ -140,13 +141,13 @@ def _growth(seen: _Seen, pull2: float, cos: float, sin: float, mu: float) -> tup
     slope = 2.0 * free * max(wanted, had) * sin * sin * scale
     half = loose + 0.5 * (mu * reach + slope)
     root = math.sqrt(max(half * half + loose * (wanted - had), 0.0))
-    return 1.0 + (wanted - had) / (half + root), radius
+    return wanted - had, half + root, radius
 
 
 @inlined_kernel
-def _lam_for(seen: _Seen, growth: float) -> float:
-    lam = seen.lam + (growth - 1.0) / (growth * seen.reach)
-    return lam if growth > 0.0 and lam > 0.0 else 0.0
+def _lam_for(seen: _Seen, rise: float, base: float) -> float:
+    lam = seen.lam + rise / ((base + rise) * seen.reach)
+    return lam if base + rise > 0.0 and lam > 0.0 else 0.0
 
 
 @inlined_kernel
