@@ -4,6 +4,9 @@ S_n = 1 + sum_k power_kn |b_k|^2      D_n = 1 + sum_k error_kn |b_k|^2 + rho_n S
 u_k = m^H g_k                         MSE = sum_k |u_k b_k - t_k|^2 + sum_n D_n |m_n|^2
 
 The closed forms are those of free alignment. `points` makes designs for either kind.
+
+A kernel that allocates takes a field of the problem before its loops. Inside them, each use would
+count a reference.
 """
 
 import numpy as np
@@ -26,9 +29,9 @@ def received_power(problem: Problem, b: Complexes) -> Floats:
 @kernel
 def antenna_noise(problem: Problem, b: Complexes, bits: Ints) -> Floats:
     """D. At an antenna that is off, it is that of the stand-in rho[0]."""
-    noise = received_power(problem, b)
+    noise, rho = received_power(problem, b), problem.rho
     for n in range(len(noise)):
-        noise[n] = 1.0 + problem.rho[bits[n]] * noise[n]
+        noise[n] = 1.0 + rho[bits[n]] * noise[n]
     _add_devices(noise, problem.error, b)
     return noise
 
@@ -57,15 +60,16 @@ def device_gains(g: Complexes, m: Complexes) -> Complexes:
 @kernel
 def noise_weights(problem: Problem, m: Complexes, bits: Ints) -> Floats:
     """w_k = sum_n |m_n|^2 (error_kn + rho_n power_kn): the noise that a unit of power causes."""
+    error, power, rho = problem.error, problem.power, problem.rho
     energy, quantised = np.empty(len(m)), np.empty(len(m))
     for n in range(len(m)):
         energy[n] = abs2(m[n])
-        quantised[n] = problem.rho[bits[n]] * energy[n]
+        quantised[n] = rho[bits[n]] * energy[n]
     w = np.empty(len(problem.g))
     for k in range(len(w)):
         total = 0.0
         for n in range(len(m)):
-            total += problem.error[k, n] * energy[n] + problem.power[k, n] * quantised[n]
+            total += error[k, n] * energy[n] + power[k, n] * quantised[n]
         w[k] = total
     return w
 
@@ -74,9 +78,9 @@ def noise_weights(problem: Problem, m: Complexes, bits: Ints) -> Floats:
 def mse(problem: Problem, b: Complexes, m: Complexes, bits: Ints) -> float:
     """It is the true one if m_n is 0 at every antenna that is off."""
     u, noise = device_gains(problem.g, m), antenna_noise(problem, b, bits)
-    total = 0.0
+    total, targets = 0.0, problem.targets
     for k in range(len(b)):
-        total += abs2(u[k] * b[k] - problem.targets[k])
+        total += abs2(u[k] * b[k] - targets[k])
     for n in range(len(m)):
         total += noise[n] * abs2(m[n])
     return total
@@ -100,10 +104,11 @@ def device_cost(gain: float, weight: float, target: float) -> float:
 def best_transmit(problem: Problem, m: Complexes, bits: Ints) -> Complexes:
     """b_k has the phase of conj(u_k) and the best amplitude."""
     b, w = device_gains(problem.g, m), noise_weights(problem, m, bits)
+    targets = problem.targets
     for k in range(len(b)):
         gain = np.sqrt(abs2(b[k]))
         if gain > 1e-150:
-            b[k] = b[k].conjugate() * (best_amplitude(gain, w[k], problem.targets[k]) / gain)
+            b[k] = b[k].conjugate() * (best_amplitude(gain, w[k], targets[k]) / gain)
         else:
             b[k] = 0.0
     return b

@@ -14,6 +14,7 @@ from ..kernels.blocks import mse
 from ..kernels.problem import MAX_BITS, RHO, Point, Problem, scale, to_design
 from ..points import aligned, equal_bits
 from ..running.clock import Clock, Stopwatch
+from .direct import direct
 
 TOLERANCE = 1e-6  # on the relative decrease of the MSE in one iteration
 ROSE = "the MSE rose"  # after a tie in the rounding, or a solver's inaccurate step
@@ -96,22 +97,23 @@ def alternate(
     """
     b, bits = start or (np.ones(len(problem.g), np.complex128), equal_bits(problem))
     m = steps.receive(b, bits)
-    value = mse(problem, b, m, bits)
-    best = aligned(problem, m, bits) if problem.exact else Point(b, m, bits, value)
-    trace, stop = [TracePoint(0, clock.elapsed(), best.mse)], None
+    weigh, measure = direct(bit_weights, problem, b, m), direct(mse, problem, b, m, bits)
+    value = measure(problem, b, m, bits)
+    best = aligned(problem, m, bits) if problem.exact else (b, m, bits, value)
+    trace, stop = [TracePoint(0, clock.elapsed(), best[3])], None
     allocate = _bit_step(problem, steps, bits)
     try:
         while stop is None:
             b = steps.transmit(m, bits)
             m = steps.receive(b, bits)
             if allocate is not None:
-                bits = allocate(bit_weights(problem, b, m))
-            previous, value = value, mse(problem, b, m, bits)
+                bits = allocate(weigh(problem, b, m))
+            previous, value = value, measure(problem, b, m, bits)
 
-            point = aligned(problem, m, bits) if problem.exact else Point(b, m, bits, value)
-            if point.mse < best.mse:
+            point = aligned(problem, m, bits) if problem.exact else (b, m, bits, value)
+            if point[3] < best[3]:
                 best = point
-            trace.append(TracePoint(len(trace), clock.elapsed(), point.mse))
+            trace.append(TracePoint(len(trace), clock.elapsed(), point[3]))
             if not previous - value > tolerance * previous:
                 stop = CONVERGED if value <= previous * (1 + 100 * tolerance) else ROSE
             elif iterations is not None and len(trace) > iterations:
@@ -120,7 +122,7 @@ def alternate(
                 stop = clock.reason()
     except StepError as error:
         stop = failure_reason(error, clock)
-    return best, trace, stop
+    return Point(*best), trace, stop
 
 
 def shared_budget(problem: Problem) -> Ints:

@@ -3,21 +3,27 @@
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ..builtin import builtin
 from ..kernels.bits import BISECTION_TOLERANCE, bisection_rounding, relaxed_bits
 from ..kernels.blocks import best_receiver, best_transmit
 from ..kernels.problem import Problem
 from ..running.clock import Clock
 from .algorithm import Steps, run_back_end, shared_budget
+from .direct import direct
 
 
 def closed_form_steps(problem: Problem, clock: Clock) -> Steps:
     first, budget = problem.first, shared_budget(problem)
+    complexes, reals, whole = np.empty(1, np.complex128), np.empty(1), np.empty(1, np.int64)
+    relax = direct(relaxed_bits, reals, first, budget)
+    round_ = direct(bisection_rounding, reals, first, budget, BISECTION_TOLERANCE)
     return Steps(
-        transmit=partial(best_transmit, problem),
-        receive=partial(best_receiver, problem),
-        relax=lambda xi: relaxed_bits(xi, first, budget),
-        round=lambda relaxed: bisection_rounding(relaxed, first, budget, BISECTION_TOLERANCE),
+        transmit=partial(direct(best_transmit, problem, complexes, whole), problem),
+        receive=partial(direct(best_receiver, problem, complexes, whole), problem),
+        relax=lambda xi: relax(xi, first, budget),
+        round=lambda relaxed: round_(relaxed, first, budget, BISECTION_TOLERANCE),
     )
 
 

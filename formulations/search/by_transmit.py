@@ -96,14 +96,14 @@ def log_mse_of_transmit(problem: Problem, x: Floats, bits: Ints, gradient: Float
     b = transmit_at(x)
     m = best_receiver(problem, b, bits)
     u, w = device_gains(problem.g, m), noise_weights(problem, m, bits)
-    total = 0.0
+    total, rho, targets = 0.0, problem.rho, problem.targets
     for n in range(len(m)):
-        total += (1.0 + problem.rho[bits[n]]) * abs2(m[n])
+        total += (1.0 + rho[bits[n]]) * abs2(m[n])
     for k in range(len(b)):
         gain, noise = u[k] * b[k], w[k] * abs2(b[k])
-        total += abs2(gain - problem.targets[k]) + noise
-        gradient[k] = 2.0 * (abs2(gain) - problem.targets[k] * gain.real + noise)
-        gradient[len(b) + k] = 2.0 * problem.targets[k] * gain.imag
+        total += abs2(gain - targets[k]) + noise
+        gradient[k] = 2.0 * (abs2(gain) - targets[k] * gain.real + noise)
+        gradient[len(b) + k] = 2.0 * targets[k] * gain.imag
     for i in range(len(x)):
         gradient[i] /= total
     return float(np.log(total))
