@@ -5,6 +5,7 @@ From the top down: `method` starts the search of `annealing`, which keeps the be
 `kicks` (with `chance`) and lets each settle `by_receiver`, on the `softened` MSE. `workspace` is
 their memory.
 
-`polishing` then takes a good design to its true local optimum, with `by_transmit` and `bit_moves`.
-Both descents use `lbfgs`.
+`polishing` then takes a good design to its true local optimum, with `bit_moves` and either
+`by_transmit` or `hardening`, which leads from the softened MSE to the true one. Both descents
+use `lbfgs`.
 """

@@ -52,30 +52,20 @@ class Search:
         """Whether it has gone so long without a gain, for its size, that none is likely."""
         return bool(self.iterations - self._improved_at > 100 + 50 * self.problem.g.size**1.5)
 
-    def offer(self, b: Complexes, bits: Ints, alarm: Ints) -> None:
-        """Take the design that these transmit scalars lead to, if that is the best.
-
-        Here and in `offer_receiver`, what breaks a limit is repaired.
-        """
-        if np.isfinite(b).all():
-            within = b / np.maximum(np.abs(b), 1.0)
-            self.take(point_at(self.problem, within, spend_budget(self.problem, bits)), alarm)
-
     def offer_receiver(self, m: Complexes, bits: Ints | None, alarm: Ints) -> None:
-        """Likewise for a receiver. Without bits, it gets those that suit it."""
+        """Take the design with this receiver, or its local optimum, if that is the best.
+
+        Bits that break a limit are repaired. Without any, the receiver gets those that suit it.
+        """
         problem = self.problem
         if not np.isfinite(m).all():
             return
         if bits is None:
             weights = bit_weights(problem, self.best.b, m)
             bits = exact_bits(weights, problem.rho, problem.first, problem.budget, problem.min_bits)
-        self.take(point_of_receiver(problem, m, spend_budget(problem, bits)), alarm)
-
-    def take(self, point: Point, alarm: Ints) -> None:
-        """A design that spends the budget, or its local optimum, if that is the best."""
-        self._keep(point)
+        self._keep(point := point_of_receiver(problem, m, spend_budget(problem, bits)))
         if self._eager:
-            self._polish(polish(self.problem, point, QUICK, alarm), alarm)
+            self._polish(polish(problem, point, QUICK, alarm), alarm)
 
     def run(self, iterations: float, alarm: Ints, thread: int = 0) -> None:
         """Walk for so many more iterations, unless the alarm rings or the search is exhausted."""

@@ -8,9 +8,10 @@ import numpy as np
 from aircran.arrays import Floats, Ints
 
 from ..compiled import lean_kernel
+from ..kernels.linear import abs2
 from ..kernels.simd import WIDTH, fused, load, store
 from .lbfgs import STEPS, remember, shape_direction
-from .softened import add_antenna, hear, respond, set_sums
+from .softened import add_antenna, add_errors, hear, noise_floor, respond, set_sums
 from .workspace import Design, Workspace
 
 SIGNAL_SHARE = 0.1  # of the signal's curvature at fixed b, since most devices adapt to m
@@ -32,6 +33,8 @@ def hold_others(work: Workspace, design: Design, rrhs: Ints) -> None:
         for n in range(network.first[rrh], network.first[rrh + 1]):
             if design.m[n] != 0.0:
                 add_antenna(held, network, n, design.m[n], design.bits[n], -1.0)
+                if network.has_errors:
+                    add_errors(held, network, n, -abs2(design.m[n]))
 
 
 @lean_kernel
@@ -113,10 +116,15 @@ def _evaluate(
     for j in range(count):
         n = own.free[j]
         add_antenna(design.sums, network, n, complex(x[2 * j], x[2 * j + 1]), design.bits[n], 1.0)
+    uncertain = count if network.has_errors else 0  # in loops apart, which keeps the others lean
+    for j in range(uncertain):
+        add_errors(design.sums, network, own.free[j], abs2(complex(x[2 * j], x[2 * j + 1])))
     value = respond(design.response, design.sums, work.aims, work.stiffness)
+    for j in range(uncertain):
+        work.floors[own.free[j]] = noise_floor(network, own.free[j], design.response)
     for j in range(count):
         n = own.free[j]
-        pull, work.powers[n], work.floors[n] = hear(network, n, design.response)
+        pull, work.powers[n] = hear(network, n, design.response)
         noise = work.floors[n] + network.rho[design.bits[n]] * work.powers[n]
         gradient[2 * j] = 2.0 * (noise * x[2 * j] - pull.real)
         gradient[2 * j + 1] = 2.0 * (noise * x[2 * j + 1] - pull.imag)

@@ -8,7 +8,7 @@ from ..compiled import lean_kernel
 from ..kernels.linear import abs2
 from ..kernels.problem import MAX_BITS
 from .chance import below, picks, turn, uniform
-from .softened import hear
+from .softened import hear, noise_floor
 from .workspace import POWER, Design, Network, Workspace
 
 # Probabilities.
@@ -47,7 +47,9 @@ def kick(work: Workspace, design: Design, rrhs: Ints) -> None:
 def listen(work: Workspace, rrh: int) -> None:
     """Note the pull and the power at each of its antennas, for the walker's design."""
     for n in range(work.network.first[rrh], work.network.first[rrh + 1]):
-        work.pulls[n], work.powers[n], work.floors[n] = hear(work.network, n, work.walker.response)
+        work.pulls[n], work.powers[n] = hear(work.network, n, work.walker.response)
+        if work.network.has_errors:
+            work.floors[n] = noise_floor(work.network, n, work.walker.response)
 
 
 @lean_kernel

@@ -1,6 +1,7 @@
 """Taking a design to its local optimum of the true MSE, with all antennas awake that are on."""
 
 from collections.abc import Iterator
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,13 +13,16 @@ from .bit_moves import move_bits, nearest_ties
 from .by_transmit import better_transmit
 from .hardening import harden
 from .walking import ROUGH, settle
-from .workspace import make_network, make_workspace
+from .workspace import Workspace, make_network, make_workspace
 
 FINE = 1e-12  # a relative tolerance on the MSE that leaves nothing to gain
 LEAST_GAP = 1e-9  # that the multipliers can close, before rounding error blurs the gains
 FIRST_STIFFNESS = 10.0  # in units of the MSE: enough to keep a design in its basin
 AWAKE = 1e-12  # of the largest m_n: given to an antenna that sleeps, for a descent to move it
 MAX_ROUNDS = 40  # of the method of multipliers
+
+# Workspaces that no thread is using. On a small problem, making one takes longer than a descent.
+_IDLE = WeakKeyDictionary[Problem, list[Workspace]]()
 
 
 def polish(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> Point:
@@ -61,7 +65,11 @@ def converge(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> P
 
 
 def _by_receiver(problem: Problem, point: Point, tolerance: float, alarm: Ints) -> Point:
-    work = make_workspace(make_network(problem), seed=0)
+    idle = _IDLE.setdefault(problem, [])
+    try:
+        work = idle.pop()
+    except IndexError:
+        work = make_workspace(make_network(problem), seed=0)
     design, devices = work.walker, len(point.b)
     design.m[:], design.bits[:] = point.m, point.bits
     design.m[(point.m == 0) & (point.bits > 0)] = AWAKE * np.abs(point.m).max()
@@ -70,4 +78,6 @@ def _by_receiver(problem: Problem, point: Point, tolerance: float, alarm: Ints) 
     work.aims[:devices] = problem.targets
     settle(work, design, ROUGH, alarm)
     harden(work, design, max(tolerance, LEAST_GAP), MAX_ROUNDS, alarm)
-    return point_of_receiver(problem, design.m, design.bits)
+    point = point_of_receiver(problem, design.m, point.bits)
+    idle.append(work)
+    return point

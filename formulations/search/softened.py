@@ -38,11 +38,15 @@ def add_antenna(sums: Sums, network: Network, n: int, m: complex, bits: int, sig
         store(sums.gain, (k,), fused(load(sums.gain, (k,)), load(channels, (n, k)), factor))
         weight = fused(load(sums.weight, (k,)), load(channels, (n, POWER, k)), noise)
         store(sums.weight, (k,), weight)
-    if network.has_errors:
-        for k in range(0, len(sums.weight), WIDTH):
-            weight = fused(load(sums.weight, (k,)), load(network.errors, (n, k)), square)
-            store(sums.weight, (k,), weight)
     sums.thermal[0] += square + noise
+
+
+@inlined_kernel
+def add_errors(sums: Sums, network: Network, n: int, square: float) -> None:
+    """What the channel's error adds to `add_antenna`, for this |m_n|^2."""
+    for k in range(0, len(sums.weight), WIDTH):
+        weight = fused(load(sums.weight, (k,)), load(network.errors, (n, k)), square)
+        store(sums.weight, (k,), weight)
 
 
 @inlined_kernel
@@ -74,15 +78,20 @@ def respond(response: Response, sums: Sums, aims: Floats, stiffnesses: Floats) -
 
 
 @inlined_kernel
-def hear(network: Network, n: int, response: Response) -> tuple[complex, float, float]:
-    """The devices' pull on m_n, S_n and D_n - rho_n S_n. m_n's gradient is 2 (D_n m_n - pull)."""
-    pull, power, floor = repeated(0j), repeated(0.0), 1.0
+def hear(network: Network, n: int, response: Response) -> tuple[complex, float]:
+    """The devices' pull on m_n, and S_n. The gradient in m_n is 2 (D_n m_n - pull)."""
+    pull, power = repeated(0j), repeated(0.0)
     for k in range(0, len(response.power), WIDTH):
         pull = fused(pull, load(network.channels, (n, k)), load(response.pull, (k,)))
         power = fused(power, load(network.channels, (n, POWER, k)), load(response.power, (k,)))
-    if network.has_errors:
-        errors = repeated(0.0)
-        for k in range(0, len(response.power), WIDTH):
-            errors = fused(errors, load(network.errors, (n, k)), load(response.power, (k,)))
-        floor += lane_sum(errors)
-    return complex(lane_sum(real(pull)), lane_sum(imag(pull))), 1.0 + lane_sum(power), floor
+    return complex(lane_sum(real(pull)), lane_sum(imag(pull))), 1.0 + lane_sum(power)
+
+
+@inlined_kernel
+def noise_floor(network: Network, n: int, response: Response) -> float:
+    """D_n without the quantiser's part. It is 1 if the channel has no error."""
+    errors = repeated(0.0)
+    for k in range(0, len(response.power), WIDTH):
+        errors = fused(errors, load(network.errors, (n, k)), load(response.power, (k,)))
+    floor: float = 1.0 + lane_sum(errors)
+    return floor

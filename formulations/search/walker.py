@@ -14,7 +14,7 @@ from .workspace import Network, make_workspace
 
 LEVELS = 12  # in a round
 HOT, COLD = 0.45, 0.07  # rises that the walk readily accepts, in units of the MSE per rich antenna
-SOFT, STIFF = 10.0, 40.0  # the stiffness, in units of the MSE per device
+SOFT, STIFF = 10.0, 40.0  # the stiffness, in units of the MSE per device over its target squared
 DEAR = 3.0  # a device with a higher price, in the same units, is stiffer in proportion
 REFINING = 4.0  # times the stiffness, in a round that starts from the best design
 FEWEST_DEVICES = 10  # with fewer, both units stay as they are for so many
@@ -68,14 +68,16 @@ class Walker:
     def _begin_level(self, best: Point, alarm: Ints) -> None:
         work, self.level = self._work, next(self._levels)
         devices = max(work.network.devices, FEWEST_DEVICES)
-        rich = min(max(int(np.sum(best.bits >= best.bits.mean())), 3), 0.6 * devices)
+        rich = min(
+            max(np.count_nonzero(best.bits * len(best.bits) >= best.bits.sum()), 3), 0.6 * devices
+        )
         self._temperature, self._left = self.level.temperature / rich, self.level.kicks
         if self._taken:
             errors = work.error_sums[: len(self._prices)] / self._taken
             self._prices = 0.5 * (self._prices + self._stiffnesses * errors)
         targets, give = work.network.targets, work.network.give
-        usual = self.level.stiffness * best.mse / (devices * targets**2)
-        dearness = np.maximum(self._prices * targets * devices / (DEAR * best.mse), 1.0)
+        usual = (self.level.stiffness * best.mse / devices) / targets**2
+        dearness = np.maximum(self._prices * targets * (devices / (DEAR * best.mse)), 1.0)
         softness = np.maximum(1.0 / (usual * dearness), give)
         self._stiffnesses[:] = 1.0 / softness
         self._aims[:] = targets + AIM_SHARE * self._prices * (softness - give)
