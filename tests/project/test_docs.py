@@ -16,7 +16,15 @@ from aircran.io.native.documents import instance_from, solution_from
 from support import ROOT
 
 NUMBER = r"\d[\d,]*(?:\.\d+)?(?:e-?\d+)?"
-MAY_NEED_A_CLONE = {"README.md", "architecture.md", "library.md", "performance.md", "results.md"}
+MAY_NEED_A_CLONE = {
+    "README.md",
+    "architecture.md",
+    "library.md",
+    "performance.md",
+    "results.md",
+    "solvers.md",
+    "phases.md",
+}
 
 
 def cheaper(words):

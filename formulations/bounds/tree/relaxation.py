@@ -36,7 +36,7 @@ class Relaxation:
         )
 
     def first_fit(self, box: Floats, target: float) -> Fit:
-        """A cold start: well inside, with each multiplier on the scale of its device and the box."""
+        """A cold start: well inside, with each multiplier on the scale of its device and box."""
         layout, problem = self.layout, self.layout.problem
         (devices, antennas), weights = problem.g.shape, box[layout.weights, HIGH]
         fewest, most = box[layout.bits].T.astype(np.int64)
