@@ -1,11 +1,21 @@
 """Outside solvers on the problems that separate them. AIRCRAN_BENCH_FULL=1 widens the grid."""
 
 import math
+import time
 from statistics import median
+from unittest.mock import patch
+
+import aircran
 
 from .common import FULL, instance, pinned, solved, warm
 
 NOISE = 1e-5  # a share of the bound that the solvers' tolerance may leave unproved
+
+
+def by_cpu_time(case: aircran.Instance, method: str) -> aircran.Solution:
+    """A run whose seconds are CPU time. Without a time limit, all of it stays in this process."""
+    with patch.object(time, "perf_counter", time.process_time):
+        return solved(case, method, time_limit=math.inf)
 
 
 @pinned
@@ -25,7 +35,7 @@ class PlainBound:
         self.case = instance(name)
 
     def track_solver_seconds(self, method: str, name: str) -> float:
-        return median(solved(self.case, method).solver_seconds for _ in range(3))
+        return median(by_cpu_time(self.case, method).solver_seconds for _ in range(5))
 
     def track_unproved(self, method: str, name: str) -> float:
         """The share of our own method's bound that a solver's multipliers leave unproved."""

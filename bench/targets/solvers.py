@@ -3,7 +3,6 @@
 import math
 import multiprocessing
 import sys
-import time
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -11,6 +10,7 @@ from statistics import median
 
 import aircran
 
+from ..solvers import by_cpu_time
 from .measuring import fresh, row
 
 DRAWS = {15: 3, 25: 3, 50: 1, 100: 1, 200: 1}  # by devices, with an RRH of 8 antennas for every 5
@@ -45,17 +45,16 @@ def conic() -> None:
 
 
 def _measured(instances: list[aircran.Instance], method: str) -> tuple[list, float]:
-    """In a new process, and with no time limit, so that the solver starts no other."""
+    """The runs, and how far they raise the peak memory of a new process."""
     import resource
 
     def peak_megabytes() -> float:
         unit = 1 if sys.platform == "darwin" else 1024
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
-    time.perf_counter = time.process_time  # so that the methods' stopwatches count CPU time
     aircran.solve(aircran.generate(devices=2), method)
     before = peak_megabytes()
-    runs = [aircran.solve(each, method, time_limit=math.inf) for each in instances]
+    runs = [by_cpu_time(each, method) for each in instances]
     return runs, peak_megabytes() - before
 
 
