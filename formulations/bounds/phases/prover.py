@@ -15,7 +15,7 @@ from ..contract import Pace, Proof, Task
 from . import settings
 from .certificate import write_certificate
 from .growing import Growth
-from .nodes.storage import Rules, Tree, make_tree, root_node
+from .nodes.storage import Tree, make_tree, root_node
 from .nodes.visiting import dive, visit_all
 from .relaxed import Relaxed, as_problem, relax
 from .steering import Lessons, Steering
@@ -24,17 +24,17 @@ from .steering import Lessons, Steering
 class PhaseProver:
     """`plain` holds the multipliers of the plain bound."""
 
-    def __init__(self, plain: Floats, rules: Rules = settings.OWN_RULES) -> None:
+    def __init__(self, plain: Floats, lu_liu: bool = False) -> None:
         self.pace = Pace(settings.FIRST_WORK, forecasts=True)
-        self._plain, self._rules, self._lessons = plain, rules, Lessons()
+        self._plain, self._lu_liu, self._lessons = plain, lu_liu, Lessons()
 
     def prove(self, task: Task) -> Proof:
         if min(task.problem.g.shape) > settings.MOST_ANTENNAS:
             return Proof(0.0, lambda: None, obstacle=TOO_LARGE)
         relaxed = relax(task.problem)
-        trees = [_tree_for(relaxed, self._rules) for _ in range(task.threads)]
+        trees = [_tree_for(relaxed, self._lu_liu) for _ in range(task.threads)]
         anchor, steering = _anchor(relaxed), Steering(task, relaxed, trees, self._lessons)
-        lam = _first_lent(self._plain, self._rules)
+        lam = _first_lent(self._plain * (not self._lu_liu))
         root = root_node(relaxed.g, relaxed.targets, relaxed.exact, lam, anchor)
         growth = Growth(task, trees, root, steering.heed)
         while not growth.is_closed:
@@ -59,12 +59,13 @@ def suits_phases(problem: Problem, design: Point, plain_bound: float) -> bool:
 
 def compile_phases() -> None:
     """Call the kernels as a task does, but with no open node."""
-    tree, alarm = _tree_for(relax(scale(warm_up_instance())), settings.OWN_RULES), np.ones(1, int)
+    tree, alarm = _tree_for(relax(scale(warm_up_instance())), False), np.ones(1, int)
     dive(tree, 1.0, 1.0, alarm)
     visit_all(tree, 1.0, np.zeros(0, bool), np.zeros(0), alarm)
 
 
-def _tree_for(relaxed: Relaxed, rules: Rules) -> Tree:
+def _tree_for(relaxed: Relaxed, lu_liu: bool) -> Tree:
+    rules = settings.rules_for(relaxed.g.shape[1], lu_liu)
     leaves = max(settings.LOG_ENTRIES // len(relaxed.g), settings.WIDEST)
     return make_tree(rules, relaxed.g, relaxed.targets, relaxed.exact, 2 * settings.WIDEST, leaves)
 
@@ -75,7 +76,7 @@ def _anchor(relaxed: Relaxed) -> int:
     return int(np.argmax(relaxed.targets**2 * gains / (free + gains) ** 2))
 
 
-def _first_lent(plain: Floats, rules: Rules) -> Floats:
+def _first_lent(plain: Floats) -> Floats:
     """The root's lam, in the precision of a certificate."""
-    lam = np.minimum(settings.FIRST_LENT * (not rules.lu_liu) * plain, settings.MOST_LENT)
+    lam = np.minimum(settings.FIRST_LENT * plain, settings.MOST_LENT)
     return lam.astype(np.float32).astype(np.float64)

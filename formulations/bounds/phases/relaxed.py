@@ -23,10 +23,13 @@ class Relaxed(NamedTuple):
 
 def relax(problem: Problem) -> Relaxed:
     scale = 1.0 / np.sqrt(certain_noise(problem))
-    g, basis = problem.g * scale, np.diag(scale + 0j)
+    g, basis = problem.g * scale, np.diag(scale).astype(np.complex128)
     if len(g) < g.shape[1]:
         orthonormal, triangle = np.linalg.qr(g.T)
-        g, basis = np.array(triangle.T, np.complex128), basis @ orthonormal
+        g, basis = (
+            np.array(triangle.T, np.complex128),
+            basis @ np.asarray(orthonormal, np.complex128),
+        )
     g[np.abs(g).max(axis=1) < FAINTEST, 0] = FAINTEST
     return Relaxed(g, problem.targets, bool(problem.exact), basis)
 

@@ -1,38 +1,38 @@
 """Every tuning number of the tree of phases. Work is counted in about microseconds."""
 
-from dataclasses import replace
-
 from .nodes.storage import Rules
 
-OWN_RULES = Rules(
-    lu_liu=False,
-    # A node's gap is what its bound lacks, over the target, plus `least_gap`. The barrier's weight
-    # is barrier * target * gap^barrier_power / antennas. A weaker one makes the sweeps crawl.
-    barrier=1.7,
-    barrier_power=0.85,
-    least_gap=1e-5,  # so that M does not become singular just under the target
-    rounding=4.0,  # bits of a multiplier, beyond those whose loss would equal the gap
-    finer=0.5,  # more bits with each sweep, since coarse multipliers can make sweeps go in circles
-    # A node is split when its last sweep gained little, and the split promises enough.
-    patience=3.0,  # so many sweeps like the last would not close it
-    settling=5.0,  # the split promises more than so many of them
-    least_promise=0.003,  # of what the bound lacks; if it is less, the sweeps are at fault
-    newton_every=6,  # sweeps; few nodes take so many
-    most_sweeps=300,
-    # The price of raising a device's |u| is that of doing so alone, plus shares of its multipliers.
-    by_lam=0.7,
-    by_chord=0.3,
-    by_width=1.6,  # times the sine of half its sector: splitting a wide one gains more
-    first_split=0.25,  # for a device without a sector, since that makes four nodes
-    clearance=0.28,  # of a sector's width, between u and the cut, ...
-    least_side=0.44,  # ... so far as that leaves each side this share
-    # The work of a step is a fixed part, and a part for each entry of M.
-    step_work=0.09,
-    entry_work=0.0004,
-    device_work=0.006,  # of looking at a device
-)
-# Lu and Liu's: no multiplier lam, and the phases of the device that falls shortest are halved.
-LU_LIU_RULES = replace(OWN_RULES, lu_liu=True)
+
+def rules_for(antennas: int, lu_liu: bool = False) -> Rules:
+    """Lu and Liu's rules have no multiplier lam, and halve the phases of the shortest device."""
+    tuned = min(max(antennas, 4), 16)  # the range over which the trends below were measured
+    return Rules(
+        lu_liu=lu_liu,
+        # A node's gap is what its bound lacks, over the target, plus `least_gap`. The barrier's
+        # weight is barrier * target * gap^barrier_power / antennas.
+        barrier=0.85 * antennas**0.25,  # with half the sweeps crawl, and with twice bounds are weak
+        barrier_power=0.85,  # near the target, a somewhat stronger barrier saves sweeps
+        least_gap=1e-5,  # so that M does not become singular just under the target
+        rounding=4.0,  # bits of a multiplier, beyond those whose loss would equal the gap
+        finer=0.5,  # more bits with each sweep, since coarse multipliers can make sweeps cycle
+        # A node is split when its last sweep gained little, and the split promises enough.
+        patience=3.0,  # so many sweeps like the last would not close it
+        settling=5.0,  # the split promises more than so many of them
+        least_promise=0.003,  # of what the bound lacks; if it is less, the sweeps are at fault
+        newton_every=6,  # sweeps, between Newton steps and between looks at idle devices
+        most_sweeps=300,  # after which a node is split, whatever that promises
+        # The price of raising |u| is that of doing so alone, plus shares of the multipliers.
+        by_lam=8.0 / tuned,  # with few antennas few devices have a lam, so it tells more
+        by_chord=0.3,
+        by_width=1.6,  # times the sine of half the sector, since splitting a wide one gains more
+        first_split=2.4 / tuned,  # it makes four nodes, and with many antennas few of them close
+        clearance=0.28,  # of a sector's width, between u and the cut, ...
+        least_side=0.44,  # ... so far as that leaves each side this share
+        step_work=0.09,  # of a step on one device, ...
+        entry_work=0.0004,  # ... and more for each entry of M
+        device_work=0.006,  # of looking at a device
+    )
+
 
 # The root.
 FIRST_LENT = 0.5  # of the plain bound's multipliers; all of them would leave M singular

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ....compiled import Records, inlined_kernel, lean_kernel
 from ....kernels.linear import abs2
 from ....kernels.simd import get
@@ -33,17 +31,16 @@ def device_to_split(tree: Tree, node: int) -> tuple[int, float]:
 @inlined_kernel
 def _price(rules: Rules, device: Records, alone: float) -> float:
     """Of raising |u| by one unit, at a guess. `alone` is what it would be with no other device."""
-    price = alone + rules.by_lam * device.lam * device.radius + rules.by_chord * device.chord
-    return price * (
-        rules.first_split if device.width == TURN else 1.0 + rules.by_width * device.sin
-    )
+    price: float = alone + rules.by_lam * device.lam * device.radius + rules.by_chord * device.chord
+    price *= rules.first_split if device.width == TURN else 1.0 + rules.by_width * device.sin
+    return price
 
 
 @lean_kernel
 def split(tree: Tree, node: int, k: int, other: int) -> None:
     """Cut a sector in two, and log that. The first side goes to `other`, and the second stays."""
     device, tally = tree.devices[node, k], tree.tally[0]
-    start, width = np.int64(device.start), np.int64(device.width)
+    start, width = device.start, device.width
     cut = width // 2
     if not tree.rules.lu_liu and width != HALF_TURN:
         u = get(tree.u, (0, k)) * device.middle.conjugate()

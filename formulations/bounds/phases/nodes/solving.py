@@ -32,7 +32,8 @@ def solve(tree: Tree, node: int, target: float, alarm: Ints) -> int:
             if is_last or promise > max(gain * rules.settling, lacking * rules.least_promise):
                 break
         k, sweep = NONE, _next_sweep(tree, enough, before, sweeps)
-        steps += _sweep(tree, node, sweep, sweeps == 0 and not rules.lu_liu, enough)
+        widely = sweeps % rules.newton_every == 0 and not rules.lu_liu
+        steps += _sweep(tree, node, sweep, widely, enough)
         sweeps += 1
         if sweeps % rules.newton_every == 0 and head.bound < enough:
             steps += newton_steps(tree, node, enough - head.bound, sweep.dropped)
