@@ -20,6 +20,19 @@ def unit_instance(channel, antennas, budget, name="unit"):
     return Instance(name, 0.5, 1.0, np.ones(channel.shape[1]), antennas, budget, channel)
 
 
+# Keywords of `small` for each variant of the model, and for some together.
+VARIANTS = {
+    "targets": {"targets": "mean"},
+    "exact": {"alignment": "exact"},
+    "error": {"channel_error_db": -12},
+    "unlimited": {"bits": [np.inf, 2]},
+    "off": {"min_bits": 0, "bits": 1},
+    "lloyd-max": {"quantiser": "lloyd-max"},
+    "exact with error": {"alignment": "exact", "channel_error_db": -15, "targets": 0.3},
+    "off with error": {"min_bits": 0, "channel_error_db": -15, "quantiser": [0.9, 0.2]},
+}
+
+
 def small(seed, devices=3, rrhs=2, antennas=2, bits=3, **more):
     return generate(
         seed=seed, devices=devices, rrhs=rrhs, antennas=antennas, bits_per_antenna=bits, **more

@@ -7,17 +7,20 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from aircran import Limits, Solution, check, generate, solve
+from aircran import Solution, check, generate, solve
 from aircran.formulations import auto
-from aircran.formulations.kernels.problem import scale
+from aircran.formulations.bounds.chain.blocks import Box
+from aircran.formulations.bounds.chain.enumeration import choices, lowered
+from aircran.formulations.bounds.chain.prover import ChainProver
+from aircran.formulations.bounds.chain.settings import Accuracy
+from aircran.formulations.bounds.chain.slacks import invert_slacks, slack_log_dets
+from aircran.formulations.bounds.chain.stages import first_stage, next_stage, raise_floors
+from aircran.formulations.bounds.contract import Task
+from aircran.formulations.bounds.plain.bound import plain_multipliers, plain_proof
+from aircran.formulations.bounds.plan import Bounding
+from aircran.formulations.kernels.problem import Point, scale
 from aircran.formulations.running.clock import Clock
-from aircran.formulations.sdr.chain.blocks import Box, Effort
-from aircran.formulations.sdr.chain.bounds import chain_bound, plain_bound
-from aircran.formulations.sdr.chain.enumeration import choices, lowered
-from aircran.formulations.sdr.chain.slacks import invert_slacks, slack_log_dets
-from aircran.formulations.sdr.chain.stages import first_stage, next_stage, raise_floors
-from aircran.formulations.search.annealing import Search
-from support import small
+from support import VARIANTS, small
 
 FOREVER = Clock(math.inf)
 
@@ -28,8 +31,13 @@ def random_block(rng, size):
 
 
 def root_of(problem):
-    plain = plain_bound(problem, FOREVER)
-    return first_stage(problem, np.array(plain.certificate["multipliers"]), plain.value)
+    plain = plain_multipliers(problem, FOREVER)
+    return first_stage(problem, plain, plain_proof(problem, plain).bound)
+
+
+def chain_proof(problem, upper, target, stages):
+    task = Task(problem, Point(None, None, None, upper), target, FOREVER, stages)
+    return ChainProver(plain_multipliers(problem, FOREVER)).prove(task), task
 
 
 def test_slacks_match_lapack():
@@ -49,9 +57,10 @@ def test_slacks_match_lapack():
 def test_a_lowered_block_fits_under_every_allocation(seed):
     rng = np.random.default_rng(seed)
     size = int(rng.integers(2, 6))
-    fewest = rng.integers(1, 3, size)
+    problem = scale(small(0, min_bits=seed % 2))
+    fewest = problem.min_bits + rng.integers(0, 2, size)
     most = fewest + rng.integers(2, 5, size)
-    among = choices(rng.uniform(30, 300, size), fewest, most, int(fewest.sum()) + size)
+    among = choices(problem, rng.uniform(30, 300, size), fewest, most, int(fewest.sum()) + size)
     block = 20 * random_block(rng, size)
     lower, cuts, _ = lowered(block, among)
     ratios = []
@@ -69,7 +78,7 @@ def test_fitted_blocks_match_a_general_sdp_solver(seed):
     problem = scale(small(seed, devices=5, antennas=3, bits=2))
     root, floors = root_of(problem), np.full(6, 40.0)
     box = Box(floors, root.fewest, root.most)
-    ours = next_stage(problem, root, box, [0, 1], Effort(0.5, 1e-4, 80), FOREVER).value
+    ours = next_stage(problem, root, box, [0, 1], Accuracy(0.5, 1e-4, 80), FOREVER).value
 
     gains = problem.gamma.sum(axis=1)
     unit, scaled = problem.g.T / np.sqrt(gains), cp.Variable(5, nonneg=True)
@@ -95,15 +104,18 @@ def test_floors_hold_at_the_optimum(seed):
     assert (root.floors(best.mse) <= 1 + np.abs(instance.channel) ** 2 @ sent).all()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_bound_is_verified_and_stays_under_the_optimum_whatever_it_aims_at(seed):
-    instance = small(seed, devices=2 + seed % 3, antennas=1 + seed % 4, bits=1 + seed % 5)
+    variant = [*VARIANTS.values()][seed % len(VARIANTS)] if seed >= 8 else {}
+    instance = small(seed, 2 + seed % 3, antennas=1 + seed % 4, **{"bits": 1 + seed % 5} | variant)
     optimum, problem = solve(instance, "search", iterations=300).mse, scale(instance)
-    plain, upper = plain_bound(problem, FOREVER), optimum * (1 + seed % 2)
-    (value, certificate), _ = chain_bound(problem, plain, upper, Limits(iterations=12), FOREVER)
-    solution = Solution(instance.name, "", "bound", lower_bound=value, certificate=certificate)
+    upper = optimum * (1 + seed % 2)
+    proof, _ = chain_proof(problem, upper, 0.9999 * upper, 12)
+    solution = Solution(
+        instance.name, "", "bound", lower_bound=proof.bound, certificate=proof.write()
+    )
     assert check(instance, solution).bound == "verified"
-    assert plain.value <= value <= optimum
+    assert min(root_of(problem).value, 0.9999 * upper) <= proof.bound <= optimum
 
 
 def test_a_large_network_gets_the_chain_and_gains_from_splits():
@@ -115,19 +127,18 @@ def test_a_large_network_gets_the_chain_and_gains_from_splits():
     assert 1.2 * plain < chain[1] < chain[-1]
 
 
-def test_a_chain_stops_at_the_gap_that_is_asked_for():
+def test_a_chain_stops_at_its_target():
     problem = scale(generate(devices=12, rrhs=4, antennas=4, bits_per_antenna=2))
-    plain, limits = plain_bound(problem, FOREVER), Limits(gap=0.5, iterations=50)
-    bound, trace = chain_bound(problem, plain, 2.4 * plain.value, limits, FOREVER)
-    assert bound.value == pytest.approx(1.2 * plain.value, rel=2e-3)
-    assert bound.value >= 1.2 * plain.value
-    assert trace[-1].iteration < 50
+    plain = root_of(problem).value
+    proof, task = chain_proof(problem, 2.4 * plain, 1.2 * plain, 50)
+    assert (proof.bound, task.work < 50) == (1.2 * plain, True)
 
 
-def test_auto_makes_a_fair_design_before_it_begins_a_chain():
-    problem = scale(generate(devices=32, rrhs=10, antennas=4, bits_per_antenna=2))
-    progress = auto._Progress(Search(problem, 0, FOREVER), Limits(), FOREVER)
-    plan = auto._plan(progress, FOREVER)
-    for step, share in itertools.takewhile(lambda each: each[0] != progress.chain, plan):
-        step(FOREVER if share == 1 else Clock(0))  # as if a share of the time were too little
-    assert progress.search.iterations == 4 * 40
+def test_auto_makes_a_fair_design_before_it_begins_a_chain(monkeypatch):
+    for share in ("SEARCH_SHARE", "LARGE_SEARCH_SHARE"):  # as if they were too little
+        monkeypatch.setattr(auto, share, 1e-12)
+    seen = []
+    monkeypatch.setattr(Bounding, "prove", lambda self, *_: seen.append(self.search.iterations))
+    instance = generate(devices=32, rrhs=10, antennas=4, bits_per_antenna=2)
+    solve(instance, "auto", iterations=200, time_limit=600)
+    assert seen[-1] == 4 * 40

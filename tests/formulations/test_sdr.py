@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from aircran import check, generate, solve
+from aircran.formulations.bounds.plain.bound import plain_multipliers, plain_proof
 from aircran.formulations.kernels.problem import scale
 from aircran.formulations.running.clock import Clock
-from aircran.formulations.sdr.chain.bounds import plain_bound
 from support import small
 
 
@@ -18,7 +18,8 @@ def test_the_plain_bound_matches_a_general_sdp_solver(devices):
         cp.Maximize(cp.sum(1 - cp.inv_pos(1 + cp.multiply(scaled, 1 / gains)))),
         [np.eye(4) - unit @ cp.diag(scaled) @ unit.conj().T >> 0],
     ).solve(solver=cp.CLARABEL)
-    assert plain_bound(problem, Clock(60)).value == pytest.approx(reference, rel=1e-5)
+    proof = plain_proof(problem, plain_multipliers(problem, Clock(60)))
+    assert proof.bound == pytest.approx(reference, rel=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(12))
