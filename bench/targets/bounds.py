@@ -1,6 +1,7 @@
 """The verified gaps of `auto`, and what its certificates cost."""
 
 import json
+import math
 import time
 
 import numpy as np
@@ -10,6 +11,7 @@ import aircran
 
 from ..common import solved, warm
 from .measuring import FIRST_SEED, fresh, row
+from .released import released_runs
 
 # RRHs, antennas of each, and the bits per antenna of each draw.
 ROWS = (
@@ -21,6 +23,25 @@ ROWS = (
     (24, 1, (2, 2, 2)),
     (24, 1, (4, 4, 4)),
     (24, 1, (6, 6, 6)),
+)
+# Devices, RRHs and antennas of each.
+SMALL_SIZES = (
+    (2, 2, 2),
+    (3, 2, 2),
+    (4, 2, 2),
+    (4, 3, 8),
+    (5, 2, 4),
+    (6, 2, 2),
+    (7, 2, 4),
+    (8, 2, 2),
+)
+AGAINST_RELEASE = (
+    ((15, 3, 8), "sdr", {"iterations": 6}, 12),
+    ((15, 24, 1), "sdr", {"iterations": 6}, 8),
+    ((50, 10, 8), "sdr", {"iterations": 20}, 2),
+    ((10, 2, 4), "auto", {"time_limit": 10.0}, 8),
+    ((12, 2, 4), "auto", {"time_limit": 10.0}, 8),
+    ((12, 3, 8), "auto", {"time_limit": 10.0}, 4),
 )
 
 
@@ -43,21 +64,48 @@ def gaps(rows: tuple = ROWS) -> None:
 
 
 def few_devices() -> None:
-    row("devices", "antennas", "bits", "proved in 10 s", "median s", "worst s", "worst gap %")
-    runs = [
-        solved(c, "auto", time_limit=10.0)
-        for c in fresh(30, devices=6, rrhs=2, antennas=2, bits_per_antenna=1)
+    """The sizes of the library's `tiny` and `small` suites, with 2, 3, 4 and 6 bits in turn."""
+    row("devices", "antennas", "proved in 10 s", "median s", "worst s", "worst gap %")
+    for devices, rrhs, antennas in SMALL_SIZES:
+        runs = [solved(c, "auto", time_limit=10.0) for c in _mixed(30, devices, rrhs, antennas)]
+        proved = sum((run.status, run.bound) == ("optimal", "verified") for run in runs)
+        seconds, worst = [run.seconds for run in runs], 100 * max(run.gap for run in runs)
+        row(
+            devices,
+            f"{rrhs}x{antennas}",
+            f"{proved} of 30",
+            np.median(seconds),
+            max(seconds),
+            worst,
+        )
+
+
+def beside_release() -> None:
+    """Each pair of runs has the same instance and limits. A release's bound may be only claimed."""
+    row("devices", "antennas", "limit", "draws", "mean gap %", "release's", "seconds", "release's")
+    for size, method, limits, draws in AGAINST_RELEASE:
+        cases = _mixed(draws, *size)
+        theirs = released_runs("2cff5e5", cases, method, limits)
+        ours = [solved(case, method, **limits) for case in cases]
+        best = [
+            min(solved(case, "search", iterations=3000).mse, run.mse or math.inf)
+            for case, run in zip(cases, ours, strict=True)
+        ]
+        gaps = [
+            100 * np.mean([1 - run.lower_bound / mse for run, mse in zip(runs, best, strict=True)])
+            for runs in (ours, theirs)
+        ]
+        seconds = [sum(run.seconds for run in runs) for runs in (ours, theirs)]
+        row(size[0], f"{size[1]}x{size[2]}", f"{method} {limits}", draws, *gaps, *seconds)
+
+
+def _mixed(count: int, devices: int, rrhs: int, antennas: int) -> list[aircran.Instance]:
+    size = {"devices": devices, "rrhs": rrhs, "antennas": antennas}
+    levels = (2, 4, 3, 6)
+    return [
+        aircran.generate(seed=FIRST_SEED + i, bits_per_antenna=levels[i % 4], **size)
+        for i in range(count)
     ]
-    proved, seconds = sum(run.status == "optimal" for run in runs), [run.seconds for run in runs]
-    row(
-        6,
-        "2x2",
-        1,
-        f"{proved} of {len(runs)}",
-        np.median(seconds),
-        max(seconds),
-        100 * max(run.gap for run in runs),
-    )
 
 
 def tree_threads() -> None:

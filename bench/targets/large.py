@@ -30,7 +30,10 @@ def designs() -> None:
     row("bits", f"MSE of {COMMIT} in 300 s", "today in 10 s", "ratio")
     for bits in BITS:
         for case in networks(3, 100, bits):
-            then, now = released_run(case, "search", 300), solved(case, "search", time_limit=10.0)
+            then, now = (
+                released_runs("107d593", [case], "search", {"time_limit": 300})[0],
+                solved(case, "search", time_limit=10.0),
+            )
             row(bits, f"{then.mse:.5f}", f"{now.mse:.5f}", now.mse / then.mse)
 
 

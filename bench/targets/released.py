@@ -1,40 +1,55 @@
-"""Runs of the released commit, as the peer of today's code. They need a git clone."""
+"""Runs of a released commit, as the peer of today's code. They need a git clone."""
 
+import configparser
 import io
 import os
 import subprocess
 import sys
 import tarfile
+import tomllib
 from pathlib import Path
 
 import aircran
 
-COMMIT = "107d593"
 ROOT = Path(__file__).resolve().parents[2]
 FOLDER = ROOT / "results" / "released"
+SCRIPT = """
+import sys, aircran
+for name in sys.argv[3:]:
+    run = aircran.solve(aircran.load(f"{name}.json"), sys.argv[1], **eval(sys.argv[2]))
+    aircran.save(run, f"{name}.solution.json")
+"""
 
 
-def released_run(case: aircran.Instance, method: str, seconds: float) -> aircran.Solution:
-    """A long run is kept in results/released. Delete that folder to measure it again."""
-    source = FOLDER / f"{case.name}.json"
-    out = FOLDER / f"{case.name}-{method}-{seconds:g}s.json"
-    if not out.exists():
-        environment = os.environ | {"PYTHONPATH": str(_package().parent)}
-        aircran.save(case, source)
-        words = ["solve", source, "--method", method, "--time-limit", seconds, "--out", out]
-        command = [sys.executable, "-m", "aircran", *map(str, words)]
-        subprocess.run(command, env=environment, cwd=FOLDER, check=True, capture_output=True)
-    return aircran.load_solution(out)
+def released_runs(
+    commit: str, cases: list[aircran.Instance], method: str, limits: dict
+) -> list[aircran.Solution]:
+    """All in one process of that commit's code."""
+    package, folder = _package(commit), FOLDER / commit
+    for case in cases:
+        aircran.save(case, folder / f"{case.name}.json")
+    command = [sys.executable, "-c", SCRIPT, method, repr(limits), *(case.name for case in cases)]
+    environment = os.environ | {"PYTHONPATH": str(package.parent)}
+    subprocess.run(command, env=environment, cwd=folder, check=True)
+    return [aircran.load_solution(folder / f"{case.name}.solution.json") for case in cases]
 
 
-def _package() -> Path:
-    """The commit's three folders, laid out as an installation has them."""
-    package = FOLDER / COMMIT / "src" / "aircran"
+def _package(commit: str) -> Path:
+    """The commit's three folders and its entry points, laid out as an installation has them."""
+    folder = FOLDER / commit
+    package = folder / "src" / "aircran"
     if not package.exists():
-        command = ["git", "archive", COMMIT, "src", "formulations", "instances"]
+        command = ["git", "archive", commit, "src", "formulations", "instances", "pyproject.toml"]
         archive = subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(FOLDER / COMMIT, filter="data")
+            files.extractall(folder, filter="data")
         for name in ("formulations", "instances"):
-            (FOLDER / COMMIT / name).rename(package / name)
+            (folder / name).rename(package / name)
+        groups = tomllib.loads((folder / "pyproject.toml").read_text())["project"]["entry-points"]
+        points = configparser.ConfigParser()
+        points.read_dict(groups)
+        (info := package.with_name("aircran-0.dist-info")).mkdir()
+        (info / "METADATA").write_text("Name: aircran\nVersion: 0\n")
+        with (info / "entry_points.txt").open("w") as file:
+            points.write(file)
     return package

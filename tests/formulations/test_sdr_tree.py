@@ -148,7 +148,7 @@ def test_separate_cells_have_a_closed_form_and_each_is_at_full_power():
     snr = np.sort(instance.snr.diagonal())
     noises = (1 + 3 * 0.25 ** np.array(bits) * (1 + snr) for bits in permutations((2, 2, 3)))
     optimum = min((noise / (noise + snr)).sum() for noise in noises)
-    solution = solve(instance, iterations=2000)
+    solution = solve(instance, gap=0.02, iterations=2000)
     assert (solution.status, solution.bound) == ("optimal", "verified")
     assert solution.lower_bound <= optimum <= solution.mse * (1 + 1e-9)
 

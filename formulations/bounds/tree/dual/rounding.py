@@ -55,11 +55,11 @@ def fix_block(
     """Put a free block into Q, rounded to a matrix under the exact one."""
     size, start, members = blocks.sizes[block], blocks.starts[block], blocks.members[block]
     for a in range(size):
-        n, own = members[a], y[start + a * size + a]
+        n, own = members[a], abs(y[start + a * size + a])  # cuts and errors let it be negative
         first, lost = gains.groups[n, 0], BLOCK_ROOM * (own + 1.0)  # in R, by Gershgorin's discs
         for b in range(size):
             if b != a:
-                p, other = members[b], y[start + b * size + b]
+                p, other = members[b], abs(y[start + b * size + b])
                 scale = np.sqrt(power[n] * power[p])
                 exact = entry(y, start, size, min(a, b), max(a, b)) * (1.0 / scale)
                 # A grid that follows the diagonal spends no digits on small entries.
@@ -69,7 +69,7 @@ def fix_block(
                 )
                 gains.q[n, p - first] = short if a < b else short.conjugate()
                 lost += abs(short - exact) * scale * np.sqrt(own / other)
-        diagonal = (own - lost - 1.0) / power[n]
+        diagonal = (y[start + a * size + a] - lost - 1.0) / power[n]
         # Where R is small, Q is about -1 / S, and its first digits tell nothing of R.
         idle_digits = max(math.frexp(abs(own - 1.0) / own)[1], 0)
         gains.q[n, n - first] = shortened(diagonal, min(digits + idle_digits, 53), 0.0)
