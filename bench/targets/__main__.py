@@ -5,7 +5,7 @@
 
 import sys
 
-from . import bounds, exact, heuristics, large, overheads, scaling
+from . import bounds, exact, heuristics, large, overheads, phases, scaling, variants
 
 TARGETS = {
     "steps": heuristics.steps,
@@ -17,7 +17,15 @@ TARGETS = {
     "large-gaps": large.gaps,
     "gaps": bounds.gaps,
     "few-devices": bounds.few_devices,
+    "beside-release": bounds.beside_release,
     "tree-threads": bounds.tree_threads,
+    "variants-proved": variants.three_devices,
+    "variants-gaps": variants.paper_size,
+    "antennas-off": variants.antennas_off,
+    "phases-gaps": phases.gaps,
+    "phases-rivals": phases.rivals,
+    "phases-threads": phases.threads,
+    "phases-memory": phases.memory,
     "frontier": exact.frontier,
     "scip": exact.scip,
     "threads": exact.threads,

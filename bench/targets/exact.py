@@ -21,18 +21,18 @@ SIZES = (
 
 
 def frontier() -> None:
-    row("devices", "antennas", "bits", "proved in 60 s", "median s", "worst s", "worst gap %")
+    row("devices", "antennas", "bits", "solved in 60 s", "median s", "worst s", "worst gap %")
     for devices, rrhs, antennas, levels, count in SIZES:
         size = {"devices": devices, "rrhs": rrhs, "antennas": antennas}
         cases = [case for bits in levels for case in fresh(count, bits_per_antenna=bits, **size)]
         runs = [solved(case, "bnb", time_limit=60.0) for case in cases]
-        proved, seconds = sum(r.status == "optimal" for r in runs), [r.seconds for r in runs]
+        closed, seconds = sum(r.status == "optimal" for r in runs), [r.seconds for r in runs]
         worst_gap = 100 * max(run.gap for run in runs)
         row(
             devices,
             f"{rrhs}x{antennas}",
             levels,
-            f"{proved} of {len(runs)}",
+            f"{closed} of {len(runs)}",
             np.median(seconds),
             max(seconds),
             worst_gap,
@@ -45,7 +45,7 @@ def scip() -> None:
         "method",
         "devices",
         "limit s",
-        "proved",
+        "solved",
         "median s",
         "worst s",
         "bnb median ms",
@@ -63,13 +63,13 @@ def scip() -> None:
         slow, fast = np.array(
             [[t.seconds, solved(c, "bnb").seconds] for t, c in zip(theirs, cases, strict=True)]
         ).T
-        proved = f"{sum(run.status == 'optimal' for run in theirs)} of {len(cases)}"
+        closed = f"{sum(run.status == 'optimal' for run in theirs)} of {len(cases)}"
         ratios = slow / fast
         row(
             method,
             devices,
             limit,
-            proved,
+            closed,
             np.median(slow),
             slow.max(),
             1e3 * np.median(fast),

@@ -14,7 +14,7 @@ from aircran.formulations.search.workspace import make_network
 
 from ..common import solved, warm
 from .measuring import fresh, process, row
-from .released import COMMIT, released_run
+from .released import released_runs
 
 BITS = (2, 4)
 FIRST_SEED = 9100  # at these sizes, results from seed 9000 on have shaped `search`
@@ -25,9 +25,9 @@ def networks(count: int, devices: int, bits: int) -> list[aircran.Instance]:
 
 
 def designs() -> None:
-    """100 devices. The released commit's runs take half an hour, and are kept."""
+    """100 devices. The runs of the first release take half an hour."""
     warm("search")
-    row("bits", f"MSE of {COMMIT} in 300 s", "today in 10 s", "ratio")
+    row("bits", "MSE of 107d593 in 300 s", "today in 10 s", "ratio")
     for bits in BITS:
         for case in networks(3, 100, bits):
             then, now = (

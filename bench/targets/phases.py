@@ -1,11 +1,7 @@
-"""Many devices on few antennas, with no quantiser: `auto`, and `phases` beside its rivals.
-
-`python -m bench.targets.phases DRAWS [NAME...]` runs these with another number of draws.
-"""
+"""Many devices on few antennas, with no quantiser: `auto`, and `phases` beside its rivals."""
 
 import json
 import math
-import sys
 import tempfile
 import time
 from itertools import product
@@ -110,9 +106,3 @@ def memory(count: int = 1) -> None:
             flags = "--method", "phases", "--time-limit", 240, "--threads", 2, "--out", found
             solving = process("solve", given, *flags)
             row(*solving, *process("check", given, found), found.stat().st_size / 1e6)
-
-
-if __name__ == "__main__":
-    for measure in (gaps, rivals, threads, memory):
-        if measure.__name__ in (sys.argv[2:] or [measure.__name__]):
-            measure(int(sys.argv[1]))

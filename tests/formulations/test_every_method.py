@@ -106,7 +106,7 @@ def test_ctrl_c_in_the_semidefinite_tree_leaves_a_verified_bound(monkeypatch):
         if next(visits) == 20:
             os.kill(os.getpid(), signal.SIGINT)
 
-    monkeypatch.setattr("aircran.formulations.sdr.campaign.show_progress", interrupt)
+    monkeypatch.setattr("aircran.formulations.bounds.driver.show_progress", interrupt)
     before, instance = (
         signal.signal(signal.SIGINT, signal.default_int_handler),
         generate(bits_per_antenna=1),
