@@ -22,7 +22,8 @@ INTRODUCTION = (
     "known, which is the optimum only where that is proved. The limits are short, and the "
     "[library's records](../instances/BASELINE.md) come from longer runs. "
     "[Reports](reports.md) explains the terms. `gurobi` is left out, because its licence forbids "
-    "publishing benchmark results."
+    "publishing benchmark results. The `plain-` methods and `pyomo` have "
+    "[their own page](solvers.md)."
 )
 
 

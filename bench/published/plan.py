@@ -6,6 +6,8 @@ from aircran import Limits, method_names
 
 GENERAL_SOLVERS = ("scip", "scip-literal")
 UNPUBLISHABLE = ("gurobi",)  # its licence forbids publishing benchmark results
+# docs/solvers.md compares the plain bound's solvers, and `pyomo` without options repeats `scip`.
+ELSEWHERE = ("plain-", "pyomo")
 
 
 class Part(NamedTuple):
@@ -18,6 +20,7 @@ class Part(NamedTuple):
 def parts() -> list[Part]:
     """A method that is not named above joins the first, so a new one needs no entry here."""
     names = [name for name in method_names() if name not in UNPUBLISHABLE]
+    names = [name for name in names if not name.startswith(ELSEWHERE)]
     back_ends = [name for name in names if name.startswith("paper-")]
     others = [name for name in names if name not in (*back_ends, *GENERAL_SOLVERS)]
     library = ("tiny", "small", "paper", "dense", "stress", "large")

@@ -5,7 +5,7 @@
 
 import sys
 
-from . import bounds, exact, heuristics, large, overheads, phases, scaling, variants
+from . import bounds, exact, heuristics, large, overheads, phases, scaling, solvers, variants
 
 TARGETS = {
     "steps": heuristics.steps,
@@ -29,6 +29,7 @@ TARGETS = {
     "frontier": exact.frontier,
     "scip": exact.scip,
     "threads": exact.threads,
+    "conic": solvers.conic,
     "scaling": scaling.scaling,
     "study": overheads.study,
     "start-up": overheads.start_up,
