@@ -22,6 +22,7 @@ TARGETS = {
     "variants-proved": variants.three_devices,
     "variants-gaps": variants.paper_size,
     "antennas-off": variants.antennas_off,
+    "antennas-dropped": variants.antennas_dropped,
     "phases-gaps": phases.gaps,
     "phases-rivals": phases.rivals,
     "phases-threads": phases.threads,

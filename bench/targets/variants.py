@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -63,6 +64,50 @@ def antennas_off(draws: int = 2) -> None:
         row(
             bits, *(_verified_gap(c, 60.0) for c in fresh(draws, min_bits=0, bits_per_antenna=bits))
         )
+
+
+def antennas_dropped(draws: int = 30) -> None:
+    """`search` with antennas that may be off, beside a greedy choice of those that stay on."""
+    row(
+        "bits", "fall in mean MSE %", "greedy's", "median % under greedy", "won, tied, lost by 0.1%"
+    )
+    for bits in (1, 2, 3):
+        cases = fresh(draws, bits_per_antenna=bits)
+        all_on, ours, greedy = np.array(
+            [(_best(c).mse, _best(replace(c, min_bits=0)).mse, _greedy(c)) for c in cases]
+        ).T
+        falls = [100 * (1 - each.mean() / all_on.mean()) for each in (ours, greedy)]
+        lead = 1 - ours / greedy
+        tally = np.histogram(-lead, [-np.inf, -1e-3, 1e-3, np.inf])[0].tolist()
+        row(bits, *falls, 100 * np.median(lead), tally)
+
+
+def _best(case: aircran.Instance, iterations: int = 800) -> aircran.Solution:
+    """By default with the work that the figures give it."""
+    return solved(case, "search", iterations=iterations)
+
+
+def _greedy(case: aircran.Instance) -> float:
+    """Remove the least used antenna again and again, and search the best of those networks."""
+    tried = []
+    while True:
+        tried.append((run := _best(case, 50), case))
+        rrh = np.repeat(np.arange(len(case.antennas)), case.antennas)
+        if case.antennas.max() == 1:
+            break
+        use = np.abs(run.design.receive) ** 2 * (
+            np.abs(case.channel * run.design.transmit) ** 2
+        ).sum(1)
+        kept = np.arange(len(rrh)) != np.where(case.antennas[rrh] > 1, use, np.inf).argmin()
+        case = replace(
+            case,
+            channel=case.channel[kept],
+            antennas=np.bincount(rrh[kept]),
+            channel_error=0.0,
+            meta={},
+        )
+    run, case = min(tried, key=lambda pair: pair[0].mse)
+    return min(run.mse, _best(case).mse)
 
 
 def _verified_gap(case: aircran.Instance, seconds: float) -> float:
