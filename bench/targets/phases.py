@@ -14,16 +14,16 @@ import aircran
 from ..common import solved
 from .measuring import FIRST_SEED, process, row
 
-# Devices, antennas, and seconds.
+# Devices, antennas, seconds and draws.
 SIZES = (
-    (20, 4, 1.0),
-    (40, 5, 1.0),
-    (100, 4, 1.0),
-    (30, 8, 10.0),
-    (20, 16, 10.0),
-    (50, 8, 120.0),
-    (30, 16, 120.0),
-    (100, 16, 120.0),
+    (20, 4, 1.0, 30),
+    (40, 5, 1.0, 30),
+    (100, 4, 1.0, 30),
+    (30, 8, 10.0, 30),
+    (20, 16, 10.0, 30),
+    (50, 8, 120.0, 30),
+    (30, 16, 120.0, 30),
+    (100, 16, 120.0, 3),
 )
 RIVAL_SIZES = ((6, 2), (20, 4), (40, 5), (100, 4), (30, 8), (12, 8), (20, 16))
 RIVAL_SECONDS = 20.0
@@ -50,14 +50,11 @@ def draws(devices: int, antennas: int, count: int, iid: bool = True) -> list[air
     ]
 
 
-def gaps(count: int = 10) -> None:
-    """The largest size never ends early, so it has a third of the draws."""
+def gaps() -> None:
     times = ("median s", "worst s", "median gap %", "worst gap %")
     row("channel", "size", "limit s", "proved", *times, "most check/solve", "most MB")
-    for iid, (devices, antennas, limit) in product((True, False), SIZES):
-        cases = draws(
-            devices, antennas, count if devices * antennas < 1000 else -(-count // 3), iid
-        )
+    for iid, (devices, antennas, limit, count) in product((True, False), SIZES):
+        cases = draws(devices, antennas, count, iid)
         gap, seconds, checking, size = np.array([_checked(case, limit) for case in cases]).T
         proved = f"{(gap <= 1e-4).sum()} of {len(cases)}"
         spread = [f(each) for each in (seconds, 100 * gap) for f in (np.median, np.max)]
