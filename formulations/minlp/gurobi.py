@@ -8,6 +8,7 @@ from typing import Any
 from pyomo.contrib.solver.solvers.gurobi.gurobi_direct_minlp import GurobiMINLPWriter
 
 from aircran import Limits, UnavailableError
+from aircran.errors import setting
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 from aircran.streams import silenced
 
@@ -43,8 +44,9 @@ def _solve(options: Options, model: Any, gap: float, limits: Limits, clock: Cloc
     gurobi, twins, *_ = _Writer(clock).write(model)
     with gurobi:
         wanted = {"MIPGap": gap, "NodeLimit": limits.iterations or math.inf}
-        for name, value in (SETTINGS | wanted | options).items():
-            gurobi.setParam(name, value)
+        with setting("Gurobi", options):
+            for name, value in (SETTINGS | wanted | options).items():
+                gurobi.setParam(name, value)
         for variable, twin in twins.items():
             twin.Start = variable.value
         began = clock.elapsed()

@@ -6,7 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, Literal
 
-from aircran import Answer, InputError, Instance, Limits
+from aircran import Answer, Instance, Limits
+from aircran.errors import RefusalError
 
 from ..running.clock import Clock
 from . import literal_model, reduced_model
@@ -49,7 +50,7 @@ def _parsed(text: str) -> Options:
     for word in shlex.split(text):
         name, _, value = word.partition("=")
         if not (name and value):
-            raise InputError(f"{word!r} is no option of a solver; write options='name=value ...'")
+            raise RefusalError(f"{word!r} is no solver's option; write options='name=value ...'")
         options[name] = value
         for number in (float, int):
             with suppress(ValueError):

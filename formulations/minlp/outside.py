@@ -14,8 +14,10 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.common.tempfiles import TempfileManager
+from pyomo.contrib.solver.common.util import IncompatibleModelError
 
 from aircran import Limits, UnavailableError
+from aircran.errors import RefusalError
 from aircran.method import GAP_REACHED, TIME_LIMIT
 from aircran.streams import silenced
 
@@ -28,6 +30,7 @@ CONDA_PACKAGES = {"bonmin": "coin-or-bonmin", "ipopt": "ipopt"}
 # Left alone, their idle threads spin, and on a busy machine Bonmin is a hundred times slower.
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 OWN_SHARE = 0.9  # of the time; a solver's own clock leaves out its start and its last step
+LAST_WORDS = 300  # characters from the end of a failed solver's log, where it names the cause
 INTEGRALITY = 1e-4  # how far a binary variable may be from 0 or 1
 
 
@@ -94,7 +97,9 @@ def _solve(
         if clock.expired():
             return Outcome(math.nan, None, TIME_LIMIT, began, in_solver.seconds)
         said = " ".join((getattr(solver, "_log", None) or str(error)).split())
-        raise RuntimeError(f"{name} failed: {said[-300:]}") from None
+        raise RefusalError(f"{name} failed: {said[-LAST_WORDS:]}") from None
+    except IncompatibleModelError as error:
+        raise RefusalError(f"{name} cannot take this nonlinear model: {error}") from None
     value, says = _load(model, results), str(results.solver.termination_condition)
     stop = f"{name}{', a local solver,' if is_local else ''} says {says}"
     bound = math.nan if is_local else _stated_bound(results)

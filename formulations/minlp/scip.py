@@ -9,6 +9,7 @@ from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.solvers.scip.scip_direct import ScipDirect
 
 from aircran import Limits, UnavailableError
+from aircran.errors import setting
 from aircran.method import GAP_REACHED, INTERRUPTED, ITERATION_LIMIT, TIME_LIMIT
 from aircran.streams import silenced
 
@@ -67,7 +68,8 @@ def _solve(options: Options, model: Any, gap: float, limits: Limits, clock: Cloc
     scip.setParam("limits/totalnodes", limits.iterations or -1)
     # Python cannot see Ctrl-C while SCIP runs, so SCIP takes it wherever this thread would.
     scip.setParam("misc/catchctrlc", in_main_thread() and not ctrl_c_is_ignored())
-    scip.setParams(options)
+    with setting("SCIP", options):
+        scip.setParams(options)
     began, in_solver = clock.elapsed(), Stopwatch()
     with silenced(), in_solver:  # its LP solver warns at any verbosity
         scip.setParam("limits/time", min(clock.remaining(), 1e9))

@@ -1,6 +1,6 @@
-"""The two failures that are not bugs: bad input, and a solver that is not there."""
+"""The failures that are not bugs: bad input, and a solver that is not there or gives up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 
@@ -10,6 +10,22 @@ class InputError(ValueError):
 
 class UnavailableError(RuntimeError):
     """A solver or its licence is missing. The message says how to get it."""
+
+
+class RefusalError(RuntimeError):
+    """An outside solver gave up on an option or a model. A traceback would add nothing."""
+
+
+@contextmanager
+def setting(solver: str, options: Mapping[str, object]) -> Iterator[None]:
+    """Name the user's options in any error inside, since few solvers do."""
+    try:
+        yield
+    except Exception as error:
+        if not options:
+            raise
+        given = ", ".join(f"{name}={value}" for name, value in options.items())
+        raise RefusalError(f"{solver} refuses {given}: {error}") from None
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Literal
 
 from .arrays import number, whole
 from .checker import check
-from .errors import InputError, UnavailableError
+from .errors import InputError, RefusalError, UnavailableError
 from .feasibility import within_power
 from .instance import Instance
 from .library.checking import against_the_library
@@ -86,6 +86,8 @@ def run_method(
         return judge(instance, name, answer, seconds, limits.gap, work_limit=math.inf)
     except UnavailableError as error:
         return replace(failed, status="unavailable", message=str(error))
+    except RefusalError as error:
+        return replace(failed, message=str(error))
     except (Exception, SystemExit) as error:
         if start is None and isinstance(error, InputError):
             raise  # the method's name or an option is wrong, which is no fault of a method

@@ -101,6 +101,20 @@ def test_a_missing_solver_is_unavailable_with_how_to_get_it(cli, monkeypatch, tm
     assert "coin-or-bonmin" in solve(TINY, f"pyomo[solver={tmp_path}/bonmin]").message
 
 
+@pytest.mark.parametrize(
+    ("method", "cause"),
+    [
+        ("pyomo[no_such=1]", "SCIP refuses no_such=1"),
+        ("pyomo[solver=highs]", "highs cannot take this nonlinear model"),
+        ("plain-clarabel[no_such=1]", "Clarabel refuses no_such=1"),
+        ("plain-scs[max_iters=many]", "SCS refuses max_iters=many"),
+    ],
+)
+def test_a_solvers_refusal_is_one_message_that_names_the_cause(cli, method, cause):
+    result = cli("solve", "tiny-k2-r2-m2-c3-1", "--method", method)
+    assert (result.code, cause in result.out, "Traceback" in result.err) == (1, True, False)
+
+
 def test_scip_is_a_case_of_it_and_takes_options():
     tiny = small(4, devices=1, rrhs=1, bits=2)
     same = [solve(tiny, each, iterations=3) for each in ("scip", "pyomo[solver=scip]")]

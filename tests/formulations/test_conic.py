@@ -66,7 +66,6 @@ def test_a_solvers_word_counts_for_nothing(x):
 def test_settings_reach_the_solver():
     assert solve(small(0), "plain-clarabel[max_iter=1]").stop == "Clarabel: MaxIterations"
     assert solve(small(0), "plain-scs[max_iters=7]").iterations == 7
-    assert "no_such" in solve(small(0), "plain-scs[no_such=7]").message
 
 
 @free_solvers

@@ -14,6 +14,7 @@ from cvxpy.reductions.solvers.conic_solvers import clarabel_conif
 from scipy import sparse
 
 from aircran.arrays import Complexes, Floats
+from aircran.errors import setting
 
 from ...paper.mosek_solver import Mosek
 from ...running.clock import Clock, Stopwatch
@@ -40,8 +41,9 @@ def by_clarabel(program: Program, clock: Clock, most: int | None, own: Settings)
     ours = dict.fromkeys(("tol_gap_abs", "tol_gap_rel", "tol_feas"), TOLERANCE)
     ours |= {"verbose": False, "max_threads": 1, "max_iter": most or settings.max_iter}
     ours["iterative_refinement_enable"] = False  # it adds time here, and no accuracy
-    for name, value in (ours | own).items():
-        setattr(settings, name, value)
+    with setting("Clarabel", own):
+        for name, value in (ours | own).items():
+            setattr(settings, name, value)
     cones, linear = clarabel_conif.dims_to_solver_cones(data["dims"]), (len(data["c"]),) * 2
     in_solver, left = Stopwatch(), clock.remaining()
 
@@ -74,7 +76,7 @@ def by_scs(program: Program, clock: Clock, most: int | None, own: Settings) -> R
         # Its limit leaves out its set-up, which takes less time than CVXPY just has.
         ours["time_limit_secs"] = max(left - clock.elapsed(), left / 2, 1e-3)
     in_solver = Stopwatch()
-    with in_solver:
+    with setting("SCS", own), in_solver:
         answer = scs.SCS({key: data[key] for key in "Abc"}, cones, **ours | own).solve()
     status, iterations = answer["info"]["status"], answer["info"]["iter"]
     solved, stopped = status == "solved", "time_limit" in status
