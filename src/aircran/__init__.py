@@ -7,8 +7,8 @@
     print(solution.mse, solution.gap)
 
 `aircran.study` runs many methods on many instances, `aircran.report` ranks them,
-`aircran.experiments` sweeps a parameter, and `aircran.channels` imports channel files.
-docs/api.md lists the whole public API.
+`aircran.experiments` sweeps a parameter, `aircran.channels` imports channel files, and
+`aircran.datasets` serves methods that learn. docs/api.md lists the whole public API.
 """
 
 from .channels.from_array import from_channel
@@ -22,7 +22,7 @@ from .library.catalog import load
 from .library.checking import check
 from .library.records import best_known
 from .method import Answer, Limits, Method
-from .registry import method_names
+from .registry import depends_on, method_names
 from .scenario import Scenario, generate
 from .simulation import Simulation, simulate
 from .solution import Design, Solution, TracePoint
@@ -44,6 +44,7 @@ __all__ = [
     "Verdict",
     "best_known",
     "check",
+    "depends_on",
     "export_model",
     "from_channel",
     "generate",

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pytest
 
-from aircran import Answer, InputError, check, load_solution
+from aircran import Answer, InputError, check, depends_on, load_solution
 from aircran.study import read_study, run_study, score_solutions
 from support import ROOT, small
 
@@ -75,7 +75,32 @@ def test_an_edit_to_an_imported_module_runs_only_its_method_again(tmp_path):
     plug_in(tmp_path / "a", 7)
     tally = run_study([small(0)], methods, tmp_path)
     assert (tally.reused, results(tmp_path)) == (1, {"A": 7, "B": 2})
-    assert "code has changed: helper.py" in str(tally)
+    assert "files have changed: helper.py" in str(tally)
+
+
+@pytest.mark.parametrize("name", ["weights.txt", "checkpoint/weights.txt"])
+def test_a_change_to_a_named_file_or_folder_runs_its_method_again(name, tmp_path):
+    (weights := tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / "net.py").write_text(
+        "from aircran import Answer, depends_on\n"
+        "def f(instance, limits, weights):\n"
+        "    path = depends_on(weights)\n"
+        "    return Answer(iterations=int(next(path.glob('*'), path).read_text()))\n"
+    )
+    method = f"A={tmp_path}/net.py:f[weights='{tmp_path / name.partition('/')[0]}']"
+    for value, reused in ((1, 0), (1, 1), (2, 0)):
+        weights.write_text(str(value))
+        tally = run_study([small(0)], method, tmp_path)
+        assert (tally.reused, results(tmp_path)) == (reused, {"A": value})
+
+
+def test_a_file_that_a_notebook_names_counts_for_its_functions(tmp_path):
+    (tmp_path / "weights.txt").write_text("1")
+    weights = depends_on(tmp_path / "weights.txt")
+    method = {"A": lambda instance, limits: Answer(iterations=int(weights.read_text()))}
+    run_study([small(0)], method, tmp_path)
+    weights.write_text("2")
+    assert (run_study([small(0)], method, tmp_path).reused, results(tmp_path)) == (0, {"A": 2})
 
 
 def test_imports_of_every_kind_are_recorded_and_those_of_libraries_by_version(tmp_path):

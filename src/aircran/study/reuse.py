@@ -43,7 +43,7 @@ class Review:
     def notes(self) -> Iterator[str]:
         if self._edits:
             files = listed(name for names in self._edited.values() for name in names)
-            yield f"{self._edits} runs were made again, since their code has changed: {files}"
+            yield f"{self._edits} runs were made again, since their files have changed: {files}"
         older, untracked, changes = 0, 0, list[str]()
         for (text, built_in), count in self._kept.items():
             made = json.loads(text)

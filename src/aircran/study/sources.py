@@ -11,6 +11,7 @@ from pathlib import Path
 from ..errors import InputError, UnavailableError
 from ..method import Method
 from ..registry import MethodLike, MethodSpec, as_method, load_method, name_of, parse_method
+from ..registry.files import NAMED, depends_on
 from ..registry.installed import installed_methods
 from ..registry.loading import read_source
 from ..registry.specs import require_own_label
@@ -28,6 +29,7 @@ class MethodSource:
     origin: MethodSpec | bytes  # with a file's path made absolute; or the function, pickled
     home: str  # its file, or its package; methods of one home share a worker's process
     search_path: tuple[str, ...] = field(default=(), repr=False)  # for a function's imports
+    named_files: tuple[Path, ...] = ()  # by the script or notebook that a function comes from
 
     @property
     def file(self) -> Path | None:
@@ -41,6 +43,8 @@ class MethodSource:
         if isinstance(self.origin, MethodSpec):
             return load_method(self.origin)
         sys.path += [each for each in self.search_path if each not in sys.path]
+        for path in self.named_files:
+            depends_on(path)
         return as_method(pickle.loads(self.origin))
 
 
@@ -99,4 +103,5 @@ def _given(method: MethodLike) -> MethodSource:
         pickled(loaded),
         "python",
         tuple(str(Path(each).resolve()) for each in sys.path),
+        tuple(NAMED),
     )

@@ -1,4 +1,4 @@
-"""Which of a user's files a method has imported, so that its runs go out of date with them."""
+"""Which of a user's files a method imports or names, so that its runs go out of date with them."""
 
 import hashlib
 import sys
@@ -11,6 +11,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
+from ..registry.files import NAMED, hash_of
 from ..tracebacks import is_library
 from .provenance import PACKAGES, installed_version
 from .sources import MethodSource
@@ -64,7 +65,7 @@ class ImportLog:
         folder = _folder(self._source)
         files = {
             str(path.relative_to(folder) if path.is_relative_to(folder) else path): digest
-            for path, digest in self._files.items()
+            for path, digest in (NAMED | self._files).items()
         }
         others = sorted(self._libraries - sys.stdlib_module_names - {*PACKAGES})
         packages = (package for name in others for package in _providers().get(name, ()))
@@ -95,13 +96,6 @@ def edited_files(record: Mapping[str, Any], source: MethodSource) -> list[str]:
     """The files in a record that are no longer what they were."""
     files = record.get("files", {})
     return [name for name, digest in files.items() if hash_of(_folder(source) / name) != digest]
-
-
-def hash_of(path: Path) -> str | None:
-    try:
-        return hashlib.sha256(path.read_bytes()).hexdigest()
-    except OSError:
-        return None
 
 
 def _folder(source: MethodSource) -> Path:
