@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from ..library.records import NOT_SHIPPED, read_record
 from ..solution import Solution
 from ..study import Run, Study, read_study
 from .case import Case
+from .runs import is_users
 from .splits import SPLIT_SECONDS, split_all
 
 
@@ -41,6 +43,11 @@ class Analysis:
     def runs(self) -> list[tuple[Case, Run]]:
         """Those that took place, without the unavailable."""
         return [(case, run) for case in self.cases for run in case.all_runs]
+
+    @cached_property
+    def users_methods(self) -> set[str]:
+        """Those that are there to be judged. The others are baselines."""
+        return {run.solution.method for _, run in self.runs if is_users(run)}
 
     def methods_with(self, *fields: str) -> list[str]:
         """The methods that gave these fields of a solution, at least once."""

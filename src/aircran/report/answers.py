@@ -1,21 +1,20 @@
 """The three questions that a report opens with, answered from its data."""
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from statistics import median
 from typing import NamedTuple
 
-from ..gap_split import STEPS
 from ..markup.table import counted, percent
+from . import distance
 from .analysis import Analysis
-from .case import Case, Value
-from .losses import mean_steps, sound_splits
+from .case import Case
 from .measures import LEAST_PAIRS
 from .ranking import TIE, Ranking, Standing
-from .runs import LIMITS, in_prose
+from .runs import in_prose
 
 FEW_INSTANCES = 30
+MAX_JUDGED = 4  # of a user's methods; the tables have them all
 
 
 class Reply(NamedTuple):
@@ -25,13 +24,54 @@ class Reply(NamedTuple):
 
 
 def replies(analysis: Analysis, ranking: Ranking) -> Iterator[Reply]:
-    """Each part yields its headline first."""
-    for question, (headline, *detail) in (
-        ("Which method is best?", _best(ranking)),
-        ("How far is Algorithm 1 from optimal?", _distance(analysis.cases)),
-        ("How sure is that?", _certainty(analysis, ranking)),
-    ):
+    """They are about the user's best method, or else Algorithm 1, or else the leader."""
+    users = [each for each in ranking.standings if each.method in analysis.users_methods]
+    baselines = [each for each in ranking.standings if each not in users]
+    parts = {"Which method is best?": _best(ranking)}
+    if is_placed := bool(users) and any(ranking.duel(users[0], each) for each in baselines):
+        parts = {f"Where does {users[0].method} stand?": _place(ranking, users[0], baselines)}
+    if not users and any(case.split for case in analysis.cases):
+        parts["How far is Algorithm 1 from optimal?"] = distance.of_algorithm_1(analysis.cases)
+    elif judged := users or ranking.standings:
+        question = f"How far is {in_prose(judged[0].method)} from optimal?"
+        parts[question] = distance.of_method(analysis.cases, judged[0].method)
+    parts["How sure is that?"] = _certainty(analysis, ranking, is_placed)
+    for question, (headline, *detail) in parts.items():
         yield Reply(question, headline, " ".join(detail))
+
+
+def later_replies(analysis: Analysis, ranking: Ranking) -> Iterator[str]:
+    """How far from optimal the user's other methods are, and then Algorithm 1."""
+    users = [each.method for each in ranking.standings if each.method in analysis.users_methods]
+    for method in users[1:MAX_JUDGED]:
+        sentences = distance.of_method(analysis.cases, method)
+        yield f"How far {method} is from optimal: {' '.join(sentences)}"
+    if users and any(case.split for case in analysis.cases):
+        sentences = distance.of_algorithm_1(analysis.cases)
+        yield f"How far Algorithm 1 is from optimal: {' '.join(sentences)}"
+
+
+def _place(ranking: Ranking, own: Standing, baselines: list[Standing]) -> Iterator[str]:
+    """Each comparison is on the instances that both cover."""
+    duels = [(each, duel) for each in baselines if (duel := ranking.duel(own, each))]
+    sides = (
+        ("ahead of", [each for each, duel in duels if duel.above < -TIE]),
+        ("level with", [each for each, duel in duels if abs(duel.above) <= TIE]),
+        ("behind", [each for each, duel in duels if duel.above > TIE]),
+    )
+    places = "; ".join(f"{word} {_listed(side)}" for word, side in sides if side)
+    if own.covered < ranking.instances:
+        yield f"Unranked, with a design on only {own.covered:,} of {ranking.instances:,}."
+        yield f"On those it is {places}."
+    else:
+        yield f"{places[0].upper()}{places[1:]}."
+    clauses = []
+    for each, duel in duels:
+        side = f"{percent(abs(duel.above))} {'above' if duel.above > 0 else 'below'}"
+        is_clear = duel.interval and min(end * duel.above for end in duel.interval) > 0
+        doubt = " (which may be chance)" * (not is_clear and abs(duel.above) > TIE)
+        clauses.append(f"{side} that of {in_prose(each.method)}{doubt}")
+    yield f"Its mean MSE is {', '.join(clauses)}."
 
 
 def _listed(standings: list[Standing]) -> str:
@@ -65,74 +105,14 @@ def _best(ranking: Ranking) -> Iterator[str]:
             )
 
 
-def _distance(cases: list[Case]) -> Iterator[str]:
-    """Its MSE over the optimum lies between that over the best design and that over the bound."""
-    ran = [case for case in cases if case.split]
-    measured = [case for case in ran if case.has_reference]
-    splits = [case.split for case in measured or ran if case.split]
-    if not splits:
-        yield "Algorithm 1 has no design in this study."
-        yield "Add the method paper to measure it."
-        return
-    excess = [split.excess for split in splits]
-    least = percent(median(excess))
-    if not measured:
-        yield "Unknown without a strong reference."
-        yield f"It is a median {least} above the best design here, which is only a floor."
-        return
-    scope = f"over {counted(len(splits), 'instance')}"
-    scope += " with a strong reference" if len(measured) < len(ran) else ""
-    worst = percent(max(excess))
-    verified = _most_excess((case, case.verified) for case in measured)
-    claimed = _most_excess((case, case.bound) for case in measured)
-    is_known = _is_closed(median(excess), claimed)
-    yield f"A median {least}{'' if is_known else ' or more'} above the optimum."
-    if all(case.standing != "open" for case in measured):
-        yield f"The worst is {worst}, {scope}."
-    else:
-        yield f"The worst is {worst} above the best known design, {scope}."
-    if not _is_closed(median(excess), verified):
-        if verified < math.inf:
-            yield f"By verified bounds, the median is at most {percent(verified)}."
-        if is_known:
-            yield "Only claimed bounds rule out a higher median."
-        elif not _is_closed(claimed, verified):
-            yield f"By claimed bounds, it is at most {percent(claimed)}."
-    if cut := sum(c.algorithm_1.stop in LIMITS for c in measured if c.algorithm_1):
-        yield f"A limit on time or iterations cut it short on {cut:,} of them."
-    yield from _cause(measured)
-
-
-def _most_excess(bounded: Iterable[tuple[Case, Value | None]]) -> float:
-    """The median of Algorithm 1's MSE over each bound, less one."""
-    return median(
-        case.split.paper / bound.value - 1 if case.split and bound and bound.value > 0 else math.inf
-        for case, bound in bounded
-    )
-
-
-def _is_closed(least: float, most: float) -> bool:
-    """Whether two excesses differ by no more than a proof leaves open."""
-    return (1 + most) * (1 - TIE) <= 1 + least
-
-
-def _cause(cases: list[Case]) -> Iterator[str]:
-    if not (splits := sound_splits(cases)):
-        return
-    means = mean_steps(splits)
-    share, step = max((means[step] or 0.0, step) for step in STEPS[:-1])
-    scope = f" on {counted(len(splits), 'instance')}" if len(splits) < len(cases) else ""
-    if share >= TIE:
-        yield f'Its largest loss{scope} is "{step}", {percent(share)} of its MSE.'
-
-
-def _certainty(analysis: Analysis, ranking: Ranking) -> Iterator[str]:
+def _certainty(analysis: Analysis, ranking: Ranking, name_leader: bool) -> Iterator[str]:
     cases = analysis.cases
     counts = Counter(case.standing for case in cases)
     solved = f", and solved on {counts['solved']:,} more" if counts["solved"] else ""
     optima = f"The optimum is proved on {counts['proved']:,} of {counted(len(cases), 'instance')}"
     rivals = [each for each in ranking.standings if (each.rank or 0) > 1]
-    yield f"{_lead(rivals, ranking.instances)} {optima}{solved}.".lstrip()
+    leader = _listed(ranking.winners) if rivals and name_leader else ""
+    yield f"{_lead(rivals, ranking.instances, leader)} {optima}{solved}.".lstrip()
     if rivals and (duel := rivals[0].duel) and duel.interval:
         low, high = map(percent, duel.interval)
         few = f", from only {ranking.instances} instances" * (ranking.instances < FEW_INSTANCES)
@@ -147,17 +127,18 @@ def _certainty(analysis: Analysis, ranking: Ranking) -> Iterator[str]:
         yield "The methods differ in limits or machine."
 
 
-def _lead(rivals: list[Standing], instances: int) -> str:
+def _lead(rivals: list[Standing], instances: int, leader: str) -> str:
     if not rivals:
         return ""
     if instances < LEAST_PAIRS:
         return "Too few instances to show a lead."
     intervals = {in_prose(s.method): s.duel.interval for s in rivals if s.duel and s.duel.interval}
+    of = leader and f" of {leader}"  # where the first answer is about another method
     if ahead := [name for name, (_, high) in intervals.items() if high < 0]:
         return f"Instance by instance, {ahead[0]} is ahead."
     if close := [name for name, (low, _) in intervals.items() if low <= 0]:
-        return f"The lead over {close[0]} may be chance."
-    return "The lead is clear."
+        return f"The lead{of} over {close[0]} may be chance."
+    return f"The lead{of} is clear."
 
 
 def _claimants(cases: list[Case], standing: str) -> str:

@@ -19,7 +19,7 @@ TIE = DEFAULT_GAP  # relative; a proof leaves as much open
 
 @dataclass(frozen=True)
 class Duel:
-    """A method against the leader, where both have a design.
+    """A method against the leader or another rival, where both have a design.
 
     `above` compares their mean MSEs, which the largest rule. `paired` is from the geometric mean of
     their ratios, in which each instance counts alike, and `interval` belongs to it.
@@ -46,6 +46,10 @@ class Standing:
 class Ranking:
     instances: int
     standings: list[Standing]  # the leader first
+    mses: Mapping[str, Mapping[int, float]]  # by method and instance
+
+    def duel(self, own: Standing, rival: Standing) -> Duel | None:
+        return _duel(self.mses[own.method], self.mses[rival.method])
 
     @property
     def winners(self) -> list[Standing]:
@@ -56,9 +60,9 @@ def rank(analysis: Analysis, cases: Sequence[Case]) -> Ranking:
     bounding = {*analysis.methods_with("lower_bound")} - {*analysis.methods_with("mse")}
     left_out = bounding | {*outside_back_ends(analysis)}
     methods = [m for m in analysis.methods if m not in left_out and any(m in c.runs for c in cases)]
-    solved = [case for case in cases if any(_mse(case, method) for method in methods)]
+    solved = [case for case in cases if any(mse_of(case, method) for method in methods)]
     ground = common_ground(solved, methods)
-    found = {m: {i: mse for i, c in enumerate(ground) if (mse := _mse(c, m))} for m in methods}
+    found = {m: {i: mse for i, c in enumerate(ground) if (mse := mse_of(c, m))} for m in methods}
     means = {method: fmean(each.values()) for method, each in found.items() if each}
     order = sorted(methods, key=lambda m: (-len(found[m]), means.get(m, 0.0)))
     complete = [m for m in means if len(found[m]) == len(ground)]
@@ -70,10 +74,10 @@ def rank(analysis: Analysis, cases: Sequence[Case]) -> Ranking:
             place = 1 + sum(means[rival] * (1 + TIE) < means[method] for rival in complete)
         duel = None if method == order[0] else _duel(found[method], found[order[0]])
         standings.append(Standing(method, len(found[method]), means.get(method), place, duel))
-    return Ranking(len(ground), standings)
+    return Ranking(len(ground), standings, found)
 
 
-def _mse(case: Case, method: str) -> float | None:
+def mse_of(case: Case, method: str) -> float | None:
     """The mean over seeds, or None if one failed: leaving that out would flatter the method."""
     values = [solution.mse for solution in case.in_time(method) if solution.mse]
     return fmean(values) if values and len(values) == len(case.runs[method]) else None

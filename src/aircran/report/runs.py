@@ -3,7 +3,9 @@
 import math
 
 from ..method import CONVERGED, ITERATION_LIMIT, TIME_LIMIT
+from ..registry.installed import installed_methods
 from ..study import Run
+from ..study.scoring import LABELS
 
 ALGORITHM_1 = "paper"
 EXACT_METHODS = ("scip", "gurobi", "bnb")
@@ -22,6 +24,14 @@ def spec(run: Run) -> str:
 def own_method(run: Run) -> str | None:
     """The method without its options. None for a scored file, which may bear any name."""
     return spec(run).partition("[")[0] if run.limits else None
+
+
+def is_users(run: Run) -> bool:
+    """Whether it is neither a built-in method nor the label of a data set."""
+    if (method := own_method(run)) is None:
+        return run.solution.method != LABELS
+    entry = installed_methods().get(method)
+    return entry is None or not entry.module.startswith("aircran.")
 
 
 def in_prose(method: str) -> str:

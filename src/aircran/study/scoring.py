@@ -8,7 +8,7 @@ from pathlib import Path
 from ..errors import InputError, naming
 from ..instance import Instance
 from ..io.native import read_document
-from ..io.native.documents import INSTANCE_FORMAT, solution_document, solution_from
+from ..io.native.documents import INSTANCE_FORMAT, solution_from
 from ..io.writing import StrPath
 from ..library.catalog import instance_paths, load
 from ..method import DEFAULT_GAP, Answer
@@ -19,6 +19,7 @@ from .plan import key_of
 from .store import Entry, Store, writing
 from .task import outcome_of
 
+LABELS = "labels"  # a data set's own designs, as a method
 _ELSEWHERE = {
     "cpu": "another machine: scored from files, with the times they state",
     "versions": {},
@@ -47,19 +48,30 @@ def score_solutions(
         for solution in solutions:
             instance, suite = given.get(solution.instance) or _find(store, solution.instance)
             label = method or solution.method
-            if not supersede and store.was_run(instance.name, label):
-                raise InputError(
-                    f"the study has run {label!r} itself; give another name with --method"
-                )
             judged = _judged(instance, label, solution)
-            seed = seeds[instance.name, label]
-            key = key_of(solution_document(judged))
-            store.plan(instance, suite, [Entry(label, seed, key, "{}")])
-            store.record(outcome_of(key, judged, _ELSEWHERE))
+            store_scored(store, instance, suite, judged, seeds[instance.name, label], supersede)
             seeds[instance.name, label] += 1
             scored.append(judged)
         store.commit()
     return scored
+
+
+def store_scored(
+    store: Store,
+    instance: Instance,
+    suite: str,
+    judged: Solution,
+    seed: int = 0,
+    supersede: bool = False,
+) -> None:
+    if not supersede and store.was_run(instance.name, judged.method):
+        raise InputError(
+            f"the study has run {judged.method!r} itself; give another name with --method"
+        )
+    outcome = outcome_of("", judged, _ELSEWHERE)
+    key = key_of(outcome.solution, outcome.certificate)
+    store.plan(instance, suite, [Entry(judged.method, seed, key, "{}")])
+    store.record(outcome._replace(key=key))
 
 
 def solutions_in(source: StrPath) -> Iterator[Solution]:

@@ -1,4 +1,4 @@
-"""Write a study's report, and print its answers, ranking and gap table.
+"""Write a study's report, and print one screen of it.
 
 Writes report.html, report.md and results.csv in DIR, each table as LaTeX and CSV in DIR/tables,
 and each figure as PDF and PNG in DIR/figures.
