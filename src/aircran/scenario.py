@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -101,8 +101,8 @@ class Scenario:
 
 def _changed(scenario: Scenario) -> list[str]:
     """The fields in which a scenario differs from the paper's."""
-    values = asdict(scenario)
-    return [f.name for f in fields(scenario) if np.any(np.asarray(values[f.name]) != f.default)]
+    given = (f for f in fields(scenario) if getattr(scenario, f.name) is not f.default)
+    return [f.name for f in given if np.any(np.asarray(getattr(scenario, f.name)) != f.default)]
 
 
 def fronthaul_for(
@@ -202,9 +202,7 @@ def _line_of_sight(phase: Floats, bearing: Floats, antennas: Ints) -> Complexes:
 def _described(scenario: Scenario) -> dict[str, Any]:
     """The scenario as JSON values, with null for an unlimited fronthaul."""
     unused = _EXTRAS.keys() - _changed(scenario)
-    values = {
-        key: np.asarray(v).tolist() for key, v in asdict(scenario).items() if key not in unused
-    }
+    values = {key: np.asarray(v).tolist() for key, v in vars(scenario).items() if key not in unused}
     return dict(json.loads(json.dumps(values), parse_constant=lambda _: None))
 
 

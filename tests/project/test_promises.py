@@ -10,11 +10,13 @@ import pytest
 
 from aircran import check, load, load_solution, method_names
 from aircran.cli.main import build_parser
+from aircran.datasets import load_dataset, score_batch
 from aircran.report import write_report
 from aircran.study import read_study, run_study
 
 HERE = Path(__file__).parent
 MODULES = ("", ".study", ".report", ".channels", ".experiments", ".picture", ".formulations.minlp")
+MODULES += (".datasets",)
 
 
 def public_api():
@@ -81,6 +83,13 @@ def test_version_2_files_open_whole(suffix):
     verdict = check(instance, solution)
     assert (verdict.ok, verdict.bound, len(instance.variants)) == (True, "verified", 6)
     assert solution.instance_hash == instance.digest
+
+
+@pytest.mark.parametrize("suffix", ["h5", "mat", "npz"])
+def test_a_version_1_data_set_opens_whole(suffix):
+    data = load_dataset(HERE / f"version1-dataset/data.{suffix}")
+    assert data.instance(0).digest == load(HERE / "version2/instance.json").digest
+    assert abs(score_batch(vars(data), data).excess[0]) < 1e-9
 
 
 def test_a_store_with_a_version_2_instance_resumes(tmp_path):

@@ -90,10 +90,7 @@ class Instance:
 
         It is 2^53 where the fronthaul is unlimited.
         """
-        with np.errstate(over="ignore"):
-            # The factor keeps a fronthaul computed as 2 B Q from rounding down to Q - 1.
-            bits = self.fronthaul_bps / (2 * self.bandwidth_hz) * (1 + 1e-14)
-        return np.floor(np.clip(bits, 0, 2.0**53)).astype(np.int64)
+        return bit_budget(self.fronthaul_bps, self.bandwidth_hz)
 
     @property
     def unlimited(self) -> Bools:
@@ -154,6 +151,13 @@ class Instance:
             f"<Instance {self.name!r}: {self.device_count} devices, {len(self.antennas)} RRHs, "
             f"{self.antenna_count} antennas{variants}>"
         )
+
+
+def bit_budget(fronthaul_bps: Floats, bandwidth_hz: float | Floats) -> Ints:
+    with np.errstate(over="ignore"):
+        # The factor keeps a fronthaul computed as 2 B Q from rounding down to Q - 1.
+        bits = fronthaul_bps / (2 * bandwidth_hz) * (1 + 1e-14)
+    return np.floor(np.clip(bits, 0, 2.0**53)).astype(np.int64)
 
 
 def require_size(devices: int, antennas: int) -> None:

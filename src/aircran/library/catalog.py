@@ -9,6 +9,7 @@ from pathlib import Path
 from ..errors import InputError
 from ..instance import Instance
 from ..io.native import load_instance
+from ..io.variables.lookup import natural_order
 from ..io.writing import StrPath
 
 ROOT = Path(str(files("aircran.instances")))
@@ -55,7 +56,8 @@ def expand(sources: Iterable[StrPath]) -> list[tuple[str, StrPath]]:
             found.append((paths[name].parent.name, paths[name]))
         elif os.path.isdir(name):  # noqa: PTH112
             inside = [*Path(name).glob("*.json"), *Path(name).glob("*.json.gz")]
-            inside = sorted(path for path in inside if ".solution." not in path.name)
+            inside = [path for path in sorted(inside) if ".solution." not in path.name]
+            inside.sort(key=lambda path: natural_order(path.name))
             if not inside:
                 raise InputError(f"{name}: the folder holds no instance files (*.json)")
             found += [(Path(name).resolve().name, path) for path in inside]

@@ -30,6 +30,8 @@ COMMIT;
 """
 # A store may lack this table, and have its certificates inside the solutions.
 _CERTIFICATES = "CREATE TABLE IF NOT EXISTS certificates (sha256 TEXT PRIMARY KEY, document TEXT)"
+# The instances of the command that is running, in order.
+_ASKED = "CREATE TEMP TABLE asked (name TEXT PRIMARY KEY, digest TEXT)"
 
 
 @contextmanager
@@ -76,6 +78,7 @@ def _opened(path: Path, create: bool) -> Iterator[sqlite3.Connection]:
                 )
             if create:
                 db.execute(_CERTIFICATES)
+                db.execute(_ASKED)
             yield db
     except (sqlite3.DatabaseError, UnicodeDecodeError, json.JSONDecodeError) as error:
         if not (code := getattr(error, "sqlite_errorname", None)):  # Python's own, about its text

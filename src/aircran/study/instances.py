@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import cast
 
 from ..instance import Instance
+from ..io.dataset import is_dataset, load_dataset
 from ..io.writing import StrPath
 from ..library.catalog import expand, load, suites
 from .database import FILE_NAME
@@ -17,7 +18,7 @@ Sources = StrPath | Instance | Iterable[StrPath | Instance]
 
 
 def instances_in(sources: Sources, writer: Store | None = None) -> Iterator[tuple[str, Instance]]:
-    """Each instance of suites, library names, files, folders and studies, with its suite.
+    """Each instance of suites, names, files, folders, studies and data sets, with its suite.
 
     A study that is open as `writer` is read through it, since it would lock out a second reader.
     """
@@ -30,8 +31,11 @@ def instances_in(sources: Sources, writer: Store | None = None) -> Iterator[tupl
             for folder in cast("Iterable[StrPath]", group):
                 yield from _planned(folder, writer)
         else:
-            paths = expand(cast("Iterable[StrPath]", group))
-            yield from ((suite, load(path)) for suite, path in paths)
+            for suite, path in expand(cast("Iterable[StrPath]", group)):
+                if is_dataset(path):
+                    yield from ((Path(path).stem, each) for each in load_dataset(path).instances())
+                else:
+                    yield suite, load(path)
 
 
 def _kind(source: StrPath | Instance) -> str:

@@ -24,33 +24,38 @@ def key_of(*parts: object) -> str:
 
 
 class Plan:
-    """The runs of one command. It holds names alone, and fetches each instance in its turn."""
+    """The runs of one command. The store lists them, so memory does not grow with their number."""
 
     def __init__(self, methods: Methods, limits: Limits, seeds: int) -> None:
         self._methods = method_sources(methods)
         self._limits, self._seeds = limits, range(limits.seed, limits.seed + seeds)
-        self._digests: dict[str, str] = {}
+        self._instances = 0
+        options = {k: None if v == math.inf else v for k, v in asdict(limits).items()}
+        del options["seed"]
+        self._limits_text = to_json(options)
         self._hidden: Counter[str] = Counter()
         if self._seeds.stop > 2**63:
             raise InputError(f"the seed is {limits.seed}; in a study, keep it under 2^63")
 
     def __len__(self) -> int:
-        return len(self._digests) * len(self._methods) * len(self._seeds)
+        return self._instances * len(self._methods) * len(self._seeds)
 
     def enter(self, store: Store, instances: Iterable[tuple[str, Instance]]) -> None:
         """Put every instance and its runs in the store, or none if one of them is bad."""
         for suite, instance in instances:
-            if self._digests.setdefault(instance.name, instance.digest) != instance.digest:
+            earlier = store.ask(instance)
+            self._instances += earlier is None
+            if earlier not in (None, instance.digest):
                 raise InputError(
                     f"two different instances are named {instance.name!r}; rename one, or name "
                     "them with `aircran generate --name`"
                 )
             if len(self) > MAX_RUNS:
                 raise InputError(f"the study has over {MAX_RUNS:,} runs; split it")
-            entries = (entry for _, entry in self._entries(instance.name))
+            entries = (entry for _, entry in self._entries(instance.name, instance.digest))
             if hidden := store.plan(instance, suite, entries):
                 self._hidden[instance.name] += hidden
-        if not self._digests:
+        if not self._instances:
             raise InputError("no instance is given; name a suite, an instance or a folder")
         store.commit()
 
@@ -62,26 +67,24 @@ class Plan:
                 "their own names (`aircran generate --name`) or use another --out"
             )
 
-    def runs(self) -> Iterator[tuple[MethodSource, str]]:
+    def runs(self, store: Store) -> Iterator[tuple[MethodSource, str]]:
         """The method and key of each run."""
-        for name in self._digests:
-            yield from ((method, entry.key) for method, entry in self._entries(name))
+        for named in store.asked():
+            yield from ((method, entry.key) for method, entry in self._entries(*named))
 
     def tasks(self, store: Store, redo: set[str], memory_gb: float) -> Iterator[Task]:
         """The runs that are unfinished, or whose status is one of `redo`."""
         command, due = secrets.token_hex(8), {None, *redo}
-        for name in self._digests:
+        for name, digest in store.asked():
             found = None
-            for method, entry in self._entries(name):
+            for method, entry in self._entries(name, digest):
                 if store.status(entry.key) in due and (found := found or store.instance(name)):
                     limits = replace(self._limits, seed=entry.seed)
                     yield Task(entry.key, found[0], method, limits, memory_gb, command)
 
-    def _entries(self, name: str) -> Iterator[tuple[MethodSource, Entry]]:
-        options = {k: None if v == math.inf else v for k, v in asdict(self._limits).items()}
-        del options["seed"]
-        limits = to_json(options)
+    def _entries(self, name: str, digest: str) -> Iterator[tuple[MethodSource, Entry]]:
+        limits = self._limits_text
         for seed in self._seeds:
             for method in self._methods:
-                key = key_of(name, self._digests[name], method.spec, method.version, limits, seed)
+                key = key_of(name, digest, method.spec, method.version, limits, seed)
                 yield method, Entry(method.name, seed, key, limits)

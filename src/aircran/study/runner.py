@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..io.writing import StrPath
 from ..markup import one_line
 from ..method import Limits
+from ..progress import QUIET_SECONDS
 from . import executors, memory
 from .instances import Sources, instances_in
 from .plan import Plan
@@ -26,6 +27,7 @@ from .task import Outcome, Task, failure
 
 MAX_JOBS = 512
 MEMORY_SHARE = 0.8  # for the runs; the rest is for this process and the system
+COMMIT_SECONDS = 0.1  # between commits, each of which waits for the disk longer than a quick run
 ATTEMPTS = 2  # at a run that is interrupted, before it is left unfinished
 
 
@@ -77,31 +79,34 @@ def run_study(
     redo = {"unavailable", "error"} if retry else {"unavailable"}
     review = Review(redo, fresh)
     with writing(out) as store:
-        plan.enter(store, instances_in(instances, store))
-        review.examine(store, plan.runs())
+        listed = instances_in(instances, store)
+        plan.enter(store, _bar(progress, iterable=listed, unit=" instances", delay=QUIET_SECONDS))
+        review.examine(store, plan.runs(store))
         if review.reused < len(plan):
             place = executors.cluster(scheduler) if scheduler else executors.local(jobs)
-            with place as executor, _bar(len(plan), review.reused, progress) as bar:
+            counts = {"total": len(plan), "initial": review.reused, "unit": "run"}
+            with place as executor, _bar(progress, **counts) as bar:
                 store.set_aside(review.outdated)  # at once, so that old and new never mix
                 store.commit()
-                _work(plan.tasks(store, redo, memory_gb), executor, store, bar)
-        statuses = Counter(store.status(key) or "unfinished" for _, key in plan.runs())
+                try:
+                    _work(plan.tasks(store, redo, memory_gb), executor, store, bar)
+                finally:
+                    store.commit()
+        statuses = Counter(store.status(key) or "unfinished" for _, key in plan.runs(store))
     return Tally(len(plan), review.reused, dict(statuses), (*plan.notes(), *review.notes()))
 
 
-def _bar(total: int, done: int, shown: bool) -> tqdm:
+def _bar(shown: bool, **options: object) -> tqdm:
     tqdm.set_lock(threading.RLock())  # its default is a semaphore, which is reported as leaked
     # In a log, a line now and then; on a terminal, a live bar.
     interval = 0.2 if os.isatty(2) else 10.0
-    return tqdm(
-        total=total, initial=done, unit="run", disable=not shown, mininterval=interval, smoothing=0
-    )
+    return tqdm(disable=not shown, mininterval=interval, smoothing=0, **options)
 
 
 def _work(tasks: Iterator[Task], executor: executors.Executor, store: Store, bar: tqdm) -> None:
-    """Keep a few tasks ahead of the workers, and commit each result as it comes."""
+    """Keep a few tasks ahead of the workers, and store the results as they come."""
     running: dict[Future[Outcome | None], tuple[Task, int]] = {}  # with the attempt's number
-    slots, counted, failed = 0, -1.0, 0
+    slots, counted, committed, failed = 0, -1.0, -1.0, 0
     while True:
         if time.monotonic() > counted + 1.0:
             slots, counted = executor.slots(), time.monotonic()
@@ -109,7 +114,7 @@ def _work(tasks: Iterator[Task], executor: executors.Executor, store: Store, bar
             running[executor.submit(task)] = task, 1
         if not running:
             return
-        done, _ = wait(running, 1.0, FIRST_COMPLETED)
+        done, _ = wait(running, COMMIT_SECONDS, FIRST_COMPLETED)
         ended = len(done)
         for future in done:
             task, attempt = running.pop(future)
@@ -119,7 +124,9 @@ def _work(tasks: Iterator[Task], executor: executors.Executor, store: Store, bar
             elif attempt < ATTEMPTS:
                 running[executor.submit(task)] = task, attempt + 1
                 ended -= 1
-        store.commit()
+        if time.monotonic() > committed + COMMIT_SECONDS:
+            store.commit()
+            committed = time.monotonic()
         if failed or not slots:
             bar.set_postfix_str(
                 f"{failed} failed" if slots else "waiting for workers", refresh=False

@@ -6,6 +6,7 @@ Certificates can be large, so a solution holds only the hash under which its own
 """
 
 import hashlib
+import itertools
 import json
 import sqlite3
 from collections import Counter
@@ -43,6 +44,22 @@ class Stored(NamedTuple):
 class Store:
     def __init__(self, connection: sqlite3.Connection, folder: StrPath) -> None:
         self._db, self.path = connection, Path(folder, FILE_NAME)
+
+    def ask(self, instance: Instance) -> str | None:
+        """List an instance for this command. If its name is taken, return the digest under it."""
+        query = "SELECT digest FROM asked WHERE name = ?"
+        if row := self._db.execute(query, (instance.name,)).fetchone():
+            return str(row[0])
+        self._db.execute("INSERT INTO asked VALUES (?, ?)", (instance.name, instance.digest))
+        return None
+
+    def asked(self) -> Iterator[tuple[str, str]]:
+        """Their names and digests. No query stays open, since it would lock out readers."""
+        query = "SELECT name, digest FROM asked WHERE rowid = ?"
+        for place in itertools.count(1):
+            if (row := self._db.execute(query, (place,)).fetchone()) is None:
+                return
+            yield row
 
     def plan(self, instance: Instance, suite: str, entries: Iterable[Entry]) -> int:
         """Ask for runs. One that was asked for under another label takes the new one.
@@ -120,6 +137,23 @@ class Store:
     def status(self, key: str) -> str | None:
         row = self._db.execute("SELECT status FROM runs WHERE key = ?", (key,)).fetchone()
         return row[0] if row else None
+
+    def solution(self, name: str, method: str, seed: int) -> Any:
+        """The document of a planned run, or None if it is unfinished."""
+        row = self._db.execute(
+            "SELECT solution FROM plan JOIN runs USING (key) "
+            "WHERE instance = ? AND method = ? AND seed = ?",
+            (name, method, seed),
+        ).fetchone()
+        return json.loads(row[0]) if row else None
+
+    def failed(self) -> Iterator[tuple[str, Any]]:
+        """The method's name and the document of each planned run that failed or was unavailable."""
+        for method, text in self._db.execute(
+            "SELECT method, solution FROM plan JOIN runs USING (key) "
+            "WHERE status IN ('error', 'unavailable') ORDER BY plan.rowid"
+        ):
+            yield method, json.loads(text)
 
     def was_run(self, name: str, method: str) -> bool:
         """Whether the plan has this method on this instance, other than as a scored file."""

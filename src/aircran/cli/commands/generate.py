@@ -6,6 +6,7 @@ from ...arrays import whole
 from ...io.native import save_new
 from ...scenario import generate
 from ..options import add_scenario, scenario_from
+from ..summaries import files_in_words
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +24,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    paths = []
     for seed in range(args.seed, args.seed + whole("--count", args.count, 1)):
         name = f"{args.name}-s{seed}" if args.name else None
         instance = generate(seed=seed, name=name, **scenario_from(args))
-        print(*save_new([instance], args.out))
+        paths += save_new([instance], args.out)
+    print(files_in_words(paths))
     return 0

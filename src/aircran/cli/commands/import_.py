@@ -11,6 +11,7 @@ import sys
 from ...io.native import save_new
 from ...markup import one_line
 from ..options import add_scenario, numbers, scenario_from
+from ..summaries import files_in_words
 
 _SETTINGS = (
     "bits_per_antenna",
@@ -97,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
     paths, first = save_new(imported.instances, args.out), imported.instances[0]
     for warning in imported.warnings:
         print(f"aircran: warning: {one_line(warning)}", file=sys.stderr)
-    print(paths[0] if len(paths) == 1 else f"{len(paths)} instances: {paths[0]} to {paths[-1]}")
+    print(files_in_words(paths))
     print(f"read {imported.source}")
     print(
         f"{first.device_count} devices, {len(first.antennas)} RRHs, {first.antenna_count} antennas"

@@ -8,12 +8,11 @@ import shlex
 import sys
 from collections.abc import Collection
 
+from ...io.writing import StrPath
 from ...markup import one_line
 from ...registry import name_of, split_methods
 from ...signals import ending_as_ctrl_c
 from ..options import METHOD_HELP, add_limits, add_workers, limits_from, workers_from
-
-MAX_FAILURES_SHOWN = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "sources",
         nargs="+",
         metavar="SUITE-OR-INSTANCE",
-        help="a suite, name, file, folder of files, or study",
+        help="a suite, name, file, folder of files, study or data set",
     )
     parser.add_argument(
         "--methods",
@@ -52,7 +51,6 @@ def run(args: argparse.Namespace) -> int:
     from ...study import run_study
 
     methods = split_methods(args.methods)
-    resuming = f"the same command{' without --fresh' * args.fresh} resumes the study"
     try:
         with ending_as_ctrl_c():
             tally = run_study(
@@ -66,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
                 **workers_from(args),
             )
     except KeyboardInterrupt:
-        print(f"aircran: interrupted; {resuming}", file=sys.stderr)
+        print(f"aircran: interrupted; {resuming(args)}", file=sys.stderr)
         return 130
     print(tally)
     errors, missing, unfinished = (
@@ -77,25 +75,28 @@ def run(args: argparse.Namespace) -> int:
     if errors:
         print("--retry runs the failures again")
     if unfinished:
-        print(f"the unfinished runs were interrupted in their workers; {resuming}")
+        print(f"the unfinished runs were interrupted in their workers; {resuming(args)}")
     print(f"next: aircran report {shlex.quote(args.out)}")
     return int(bool(errors or unfinished or (missing and not args.allow_unavailable)))
 
 
-def show_failures(folder: str, names: Collection[str]) -> None:
-    """A line for each failure of these methods, and the traceback of the first."""
-    from ...study import read_study
+def resuming(args: argparse.Namespace) -> str:
+    return f"the same command{' without --fresh' * args.fresh} resumes the study"
 
-    solutions = (run.solution for run in read_study(folder, certificates=False).runs)
-    failed = [s for s in solutions if s.method in names and s.status in ("error", "unavailable")]
-    print(next((s.traceback for s in failed if s.traceback), ""), end="", file=sys.stderr)
-    lines = dict.fromkeys(
-        f"{s.method} failed on {s.instance}: {s.message}"
-        if s.status == "error"
-        else f"{s.method} is unavailable: {s.message}"
-        for s in failed
-    )
-    for line in [*lines][:MAX_FAILURES_SHOWN]:
-        print(one_line(line))
-    if len(lines) > MAX_FAILURES_SHOWN:
-        print(f"and {len(lines) - MAX_FAILURES_SHOWN} more, which the report lists")
+
+def show_failures(folder: StrPath, names: Collection[str]) -> None:
+    """The failures of these methods by cause, and the traceback of the first."""
+    from ...study.failures import Failures
+    from ...study.store import reading
+
+    failures, missing, traceback = Failures(), {}, ""
+    with reading(folder) as store:
+        for name, run in (each for each in store.failed() if each[0] in names):
+            traceback, message = traceback or run.get("traceback") or "", str(run.get("message"))
+            if run["status"] == "error":
+                failures.add(f"{name} failed on {run['instance']}", message, method=name)
+            else:
+                missing[name] = one_line(f"{name} is unavailable: {message}")
+    print(traceback, end="", file=sys.stderr)
+    for line in (*failures.lines(), *missing.values()):
+        print(line)

@@ -29,6 +29,7 @@ from ...solution import Design, Solution
 from ...solving import Stage, judge, run_method, without_false_bound
 from ...streams import printing_to_stderr
 from ..options import METHOD_HELP, add_limits, limits_from
+from ..summaries import FEW, solutions_in_words
 
 FAILED = ("error", "unavailable")
 
@@ -51,18 +52,38 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     instances = [load(source) for source in args.instances]
     targets = _targets(args.out, instances, args.instances) if args.out else [None] * len(instances)
-    failed, stopped = False, Event()
-    with ending_as_ctrl_c():
+    solutions, stopped = list[Solution](), Event()
+    is_summed_up = len(instances) > FEW and not args.json
+
+    def show(solution: Solution) -> None:
+        if not (is_summed_up and any(each.traceback for each in solutions)):
+            print(solution.traceback or "", end="", file=sys.stderr, flush=True)
+        solutions.append(replace(solution, design=None, certificate=None, trace=()))
+        if args.json:
+            print(to_json(solution_document(solution) | {"bound": solution.bound}), flush=True)
+        elif not is_summed_up:
+            print(solution, flush=True)
+        elif sys.stderr.isatty():
+            print(f"{len(solutions):,} of {len(instances):,}", end="\r", file=sys.stderr)
+
+    with ending_as_ctrl_c(), ExitStack() as at_the_end:
+        if is_summed_up:
+            where = f"saved in {args.out}" if args.out else "--json or --out gives each one"
+            at_the_end.callback(lambda: print(solutions_in_words(solutions), where, sep="\n"))
         for instance, target in zip(instances, targets, strict=True):
             if stopped.is_set():
                 raise KeyboardInterrupt
-            failed |= _solve(instance, args, target, stopped).status in FAILED
-    return int(failed)
+            _solve(instance, args, target, stopped, show)
+    return int(any(each.status in FAILED for each in solutions))
 
 
 def _solve(
-    instance: Instance, args: argparse.Namespace, target: Path | None, stopped: Event
-) -> Solution:
+    instance: Instance,
+    args: argparse.Namespace,
+    target: Path | None,
+    stopped: Event,
+    show: Callable[[Solution], None],
+) -> None:
     """It saves before it prints, since Ctrl-C also ends the reader of a pipe."""
     limits, file = limits_from(args), target if target and not is_stream(target) else None
     with ExitStack() as until_saved:
@@ -76,20 +97,11 @@ def _solve(
 
         with printing_to_stderr(), showing_progress():  # what a method prints is not a result
             solution = without_false_bound(run_method(instance, args.method, limits, entering))
-        until_saved.callback(_show, solution, args.json)  # even if the disk has filled up
+        until_saved.callback(show, solution)  # even if the disk has filled up
         if target and solution.status not in FAILED:  # so that an earlier solution is not lost
             save(solution, target)
     if solution.stop == INTERRUPTED:
         stopped.set()
-    return solution
-
-
-def _show(solution: Solution, as_json: bool) -> None:
-    print(solution.traceback or "", end="", file=sys.stderr, flush=True)
-    if as_json:
-        print(to_json(solution_document(solution) | {"bound": solution.bound}), flush=True)
-    else:
-        print(solution, flush=True)
 
 
 def _keeper(

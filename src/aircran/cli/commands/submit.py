@@ -4,7 +4,9 @@ Each is checked first, and recorded only if it improves on the library.
 """
 
 import argparse
+import re
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from ...io.native import load_solution
 from ...progress import showing_progress
 from ...solution import Solution
 from ..options import add_library, add_work_limit, library_from
+from ..summaries import FEW
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -35,8 +38,16 @@ def run(args: argparse.Namespace) -> int:
     except RejectedError as error:
         print(f"aircran: rejected, and nothing recorded: {error}", file=sys.stderr)
         return 1
-    print(*sentences, sep="\n")
+    print(_summary(sentences) if len(sentences) > FEW else "\n".join(sentences))
     return 0
+
+
+def _summary(sentences: list[str]) -> str:
+    """Each sentence ends with its outcomes, which are counted without their numbers."""
+    outcomes = (each for text in sentences for each in text.rpartition(": ")[2].split("; "))
+    counts = Counter(re.sub(r" \d[\d.e+-]*", "", each) for each in outcomes)
+    lines = (f"  {count:,}: {outcome}" for outcome, count in counts.most_common())
+    return "\n".join([f"{len(sentences):,} solutions", *lines])
 
 
 def _solutions(sources: list[str], root: Path) -> Iterator[Solution]:

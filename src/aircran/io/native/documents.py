@@ -4,6 +4,7 @@ import difflib
 import logging
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from functools import partial
 from typing import Any, get_args
 
@@ -22,6 +23,7 @@ MAX_TRACE_POINTS = 200
 MAX_NESTING = 32
 MISSPELT = 0.85  # a likeness of two keys that lets about one letter in seven differ
 
+_INSTANCE_KEYS = {"format", "version", *(field.name for field in fields(Instance))}
 SOLUTION_NUMBERS = ("mse", "lower_bound", "seconds", "build_seconds", "solver_seconds")
 SOLUTION_COUNTS = ("iterations", "nodes")
 SOLUTION_TEXTS = ("stop", "message", "traceback", "instance_hash")
@@ -148,7 +150,7 @@ def _require_format(document: Any, wanted: str) -> int:
 def _warn_of_misspellings(document: Mapping[str, Any], name: str) -> None:
     """Unknown keys are allowed, but ignoring "quantizer" in silence would solve another problem."""
     absent = [key for key in VARIANT_KEYS if key not in document]
-    for key in document:
+    for key in (key for key in document if key not in _INSTANCE_KEYS):
         for meant in difflib.get_close_matches(key.lower(), absent, 1, MISSPELT):
             logging.getLogger("aircran").warning(
                 "aircran: warning: instance %r has the key %r, which is ignored; did you mean %s?",

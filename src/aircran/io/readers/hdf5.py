@@ -53,7 +53,9 @@ def _variable(dataset: Any) -> Variable:
     if not is_stored(dataset):
         return unread("data kept outside this file", "object")
     if library("h5py").check_string_dtype(dataset.dtype):
-        return unread("text")
+        if dataset.shape or dataset.dtype.kind != "S":
+            return unread("text")
+        return Variable((dataset.dtype.itemsize,), "text", lambda _: dataset[()].decode())
     shape = dataset.shape + dataset.dtype.shape  # each element may be an array itself
     sliceable = math.prod(dataset.dtype.shape) <= 2  # since an element is read whole
     return of_type(shape, dataset.dtype.base, partial(_read, dataset), sliceable)
