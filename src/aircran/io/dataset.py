@@ -23,8 +23,15 @@ from .writing import StrPath
 FORMAT, VERSION = "aircran-dataset", 1
 ID_LENGTH = 16  # hexadecimal digits
 # What an instance has for itself, and what all instances of a data set share.
-OWN = ("channel", "channel_error", "targets", "power_w", "noise_power_w", "fronthaul_bps")
-OWN += ("bandwidth_hz",)
+OWN = (
+    "channel",
+    "channel_error",
+    "targets",
+    "power_w",
+    "noise_power_w",
+    "fronthaul_bps",
+    "bandwidth_hz",
+)
 SHARED = ("antennas", "alignment", "min_bits", "quantiser")
 
 
