@@ -5,7 +5,18 @@
 
 import sys
 
-from . import bounds, exact, heuristics, large, overheads, phases, scaling, solvers, variants
+from . import (
+    bounds,
+    datasets,
+    exact,
+    heuristics,
+    large,
+    overheads,
+    phases,
+    scaling,
+    solvers,
+    variants,
+)
 
 TARGETS = {
     "steps": heuristics.steps,
@@ -31,6 +42,9 @@ TARGETS = {
     "scip": exact.scip,
     "threads": exact.threads,
     "conic": solvers.conic,
+    "dataset-growth": datasets.growth,
+    "dataset-labels": datasets.labels,
+    "dataset-scoring": datasets.scoring,
     "scaling": scaling.scaling,
     "study": overheads.study,
     "start-up": overheads.start_up,

@@ -34,6 +34,7 @@ SMALL_SIZES = (
     (6, 2, 2),
     (7, 2, 4),
     (8, 2, 2),
+    (8, 3, 8),
 )
 AGAINST_RELEASE = (
     ((15, 3, 8), "sdr", {"iterations": 6}, 12),
@@ -64,7 +65,7 @@ def gaps(rows: tuple = ROWS) -> None:
 
 
 def few_devices() -> None:
-    """The sizes of the library's `tiny` and `small` suites, with 2, 3, 4 and 6 bits in turn."""
+    """The sizes of the library's `tiny` and `small` suites, and one beyond them."""
     row("devices", "antennas", "proved in 10 s", "median s", "worst s", "worst gap %")
     for devices, rrhs, antennas in SMALL_SIZES:
         runs = [solved(c, "auto", time_limit=10.0) for c in _mixed(30, devices, rrhs, antennas)]
@@ -100,6 +101,7 @@ def beside_release() -> None:
 
 
 def _mixed(count: int, devices: int, rrhs: int, antennas: int) -> list[aircran.Instance]:
+    """With 2, 4, 3 and 6 bits in turn."""
     size = {"devices": devices, "rrhs": rrhs, "antennas": antennas}
     levels = (2, 4, 3, 6)
     return [
