@@ -68,9 +68,8 @@ class Walker:
     def _begin_level(self, best: Point, alarm: Ints) -> None:
         work, self.level = self._work, next(self._levels)
         devices = max(work.network.devices, FEWEST_DEVICES)
-        rich = min(
-            max(np.count_nonzero(best.bits * len(best.bits) >= best.bits.sum()), 3), 0.6 * devices
-        )
+        above_average = int(np.count_nonzero(best.bits * len(best.bits) >= best.bits.sum()))
+        rich = min(max(above_average, 3), 0.6 * devices)
         self._temperature, self._left = self.level.temperature / rich, self.level.kicks
         if self._taken:
             errors = work.error_sums[: len(self._prices)] / self._taken

@@ -40,7 +40,7 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
         type=int,
         default=1,
         metavar="N",
-        help="for search, sdr, bnb and auto (default: 1)",
+        help="for auto, search, sdr, phases and bnb (default: 1)",
     )
 
 
