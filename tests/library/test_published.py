@@ -17,12 +17,12 @@ def test_instances_match_their_checksums_and_tables_their_records():
 
 
 def test_its_suites_and_size():
-    assert suites() == ["tiny", "small", "paper", "dense", "stress", "large"]
-    assert len(PATHS) == 120
-    assert sum(path.stat().st_size for path in ROOT.rglob("*")) < 15e6
+    assert suites() == ["tiny", "small", "paper", "dense", "stress", "large", "field", "variants"]
+    assert len(PATHS) == 162
+    assert sum(path.stat().st_size for path in ROOT.rglob("*")) < 20e6
 
 
-def test_tiny_is_solved_twice_and_small_by_bnb():
-    for suite, provers in (("tiny", {"bnb", "scip"}), ("small", {"bnb"})):
+def test_tiny_and_small_are_proved_and_other_exact_methods_agree():
+    for suite, others in (("tiny", {"bnb", "scip"}), ("small", {"bnb"})):
         for path in (path for path in PATHS.values() if path.parent.name == suite):
-            assert provers <= {*read_record(path).bound_by.split(", ")}, path.name
+            assert {"certificate", *others} <= {*read_record(path).bound_by.split(", ")}, path.name

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from aircran import Design, Solution, load, save, solve
+from aircran import Design, Solution, check, load, load_solution, save, solve
 from aircran.library.records import read_record
 
 SPEC = """
@@ -101,7 +101,9 @@ def test_false_submissions_are_rejected_whole(library, submit):
     assert read_record(path).solution.mse == before
 
 
-def test_a_proof_too_large_to_ship_leaves_its_bound_and_a_command(library, submit, monkeypatch):
+def test_a_proof_too_large_to_ship_leaves_its_bound_and_is_made_again(
+    cli, library, submit, monkeypatch
+):
     path = library / "own/own-1.json"
     weak = solve(load(path), "auto", gap=0.99, iterations=100)
     strong = solve(load(path), "sdr", gap=0.1, iterations=1000)
@@ -116,5 +118,22 @@ def test_a_proof_too_large_to_ship_leaves_its_bound_and_a_command(library, submi
         "verified when recorded",
         ["aircran", "solve", "own-1"],
     )
+    again = ("library", "--reprove", "--library", library)
+    assert cli(*again, "--time-limit", 1e-3).code == 1
+    assert "1 of 1 bounds" in cli(*again, "--out", library / "proofs").out
+    proof = load_solution(library / "proofs/own-1.solution.json")
+    assert check(load(path), proof).certified >= strong.lower_bound * (1 - 1e-6)
     assert submit(strong).code == 0
     assert (read_record(path).bound_by, read_record(path).remake) == ("certificate", None)
+
+
+def test_a_proof_of_the_optimum_may_be_larger_and_leaves_the_open_list(
+    cli, library, submit, monkeypatch
+):
+    proof = solve(load(library / "own/own-1.json"), time_limit=600)
+    half = len(json.dumps(proof.certificate)) / 2
+    monkeypatch.setattr("aircran.library.submission.SHIPPED_BYTES", half)
+    submit(proof)
+    assert "Of 2: 1 proved, 1 open." in cli("library", "--library", library).out
+    left = cli("library", "--open", "--json", "--library", library).out
+    assert json.loads(left)["instance"] == "own-2"

@@ -28,6 +28,7 @@ _HEADERS = {
     "bound_by": "bound by",
     "certified": "certified",
 }
+_ON_A_TERMINAL = ("instance", "devices", "mse", "lower_bound", "certified", "gap", "optimum")
 
 
 def baseline(root: Path = ROOT, only: list[str] | None = None) -> list[dict[str, Any]]:
@@ -64,16 +65,20 @@ def baseline(root: Path = ROOT, only: list[str] | None = None) -> list[dict[str,
 
 
 def table(rows: list[dict[str, Any]], style: str = "simple") -> str:
+    """In the style `pipe` it is Markdown, with more columns than a terminal has room for."""
     forms = {"mse": "{:.7g}", "lower_bound": "{:.7g}", "certified": "{:.7g}", "gap": "{:z.2%}"}
-    text = markdown if style == "pipe" else str
+    text, keys = (markdown, _HEADERS) if style == "pipe" else (str, _ON_A_TERMINAL)
     cells = [
-        [
-            "" if row[key] is None else text(forms.get(key, "{}").format(row[key]))
-            for key in _HEADERS
-        ]
+        ["" if row[key] is None else text(forms.get(key, "{}").format(row[key])) for key in keys]
         for row in rows
     ]
-    return str(tabulate(cells, [*_HEADERS.values()], style, disable_numparse=True))
+    return str(tabulate(cells, [_HEADERS[key] for key in keys], style, disable_numparse=True))
+
+
+def tally(rows: list[dict[str, Any]]) -> str:
+    counts = Counter(row["optimum"] for row in rows)
+    words = ", ".join(f"{counts[word]} {word}" for word in get_args(Standing) if counts[word])
+    return f"Of {len(rows)}: {words or 'none'}."
 
 
 def generated_files(root: Path) -> dict[Path, str]:
@@ -83,15 +88,13 @@ def generated_files(root: Path) -> dict[Path, str]:
         "# Baseline\n\nGenerated from the best-known solutions by `aircran submit`. `certified` is "
         "what the shipped certificate proves, and `aircran check` verifies. A higher bound is "
         "claimed by the method named. One that was `verified when recorded` had a certificate too "
-        "large to ship, and its record has the command that makes one again. With a gap of at "
+        "large to ship, and `aircran library --reprove` makes one again. With a gap of at "
         "most 0.01%, the optimum is proved by a verified bound, or solved by a claimed one.\n"
     ]
     for suite in suites(root):
         own = [row for row in rows if row["suite"] == suite]
-        counts = Counter(row["optimum"] for row in own)
-        tally = ", ".join(f"{counts[word]} {word}" for word in get_args(Standing) if counts[word])
         about = read_spec(root / suite).get("about", "")
-        parts.append(f"## {suite}\n\n{about}. Of {len(own)}: {tally}.\n\n{table(own, 'pipe')}\n")
+        parts.append(f"## {suite}\n\n{about}. {tally(own)}\n\n{table(own, 'pipe')}\n")
     solu = "".join(line + "\n" for row in rows for line in _solu(row))
     return {root / "BASELINE.md": "\n".join(parts), root / "aircran.solu": solu}
 

@@ -13,7 +13,7 @@ from ..io.variables.lookup import natural_order
 from ..io.writing import StrPath
 
 ROOT = Path(str(files("aircran.instances")))
-SUITE_ORDER = ("tiny", "small", "paper", "dense", "stress", "large")
+SUITE_ORDER = ("tiny", "small", "paper", "dense", "stress", "large", "field", "variants")
 
 
 def suites(root: Path = ROOT) -> list[str]:

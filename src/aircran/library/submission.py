@@ -25,6 +25,7 @@ from .records import NOT_SHIPPED, SHIPPED, Record, read_record, write_record
 LEAST_GAIN = 1e-7  # relative; less is the noise of a local optimiser, not a record
 # The largest certificate that ships, and the most allocations that it may have a check visit.
 SHIPPED_BYTES, SHIPPED_ALLOCATIONS = 100_000, 3e6
+OPTIMUM_ALLOWANCE = 3  # times both, for a proof of the optimum; the package stays under 25 MB
 
 
 class RejectedError(ValueError):
@@ -78,7 +79,7 @@ def _merged(
         best = replace(best, method=new.method, mse=verdict.mse, design=design)
     certified = verdict.certified or 0.0
     if certified and _beats(certified, bounds.get(SHIPPED)):
-        if _ships(new.certificate or {}):
+        if _ships(new.certificate or {}, within_gap(best.mse, certified, DEFAULT_GAP)):
             notes.append(f"new certified bound {certified:.9g}")
             best, bounds[SHIPPED] = replace(best, certificate=new.certificate), certified
         elif _beats(certified, bounds.get(NOT_SHIPPED)):
@@ -116,11 +117,10 @@ def is_record(instance: Instance, mse: float, old: float | None) -> bool:
     return old is None or mse < old * (1 - LEAST_GAIN - undercut(instance))
 
 
-def _ships(certificate: Mapping[str, Any]) -> bool:
-    if certificate.get("kind") not in ("sdr-tree", "sdr-branched"):
-        return True
-    quick: bool = certificate["allocations"] <= SHIPPED_ALLOCATIONS
-    return quick and len(to_json(certificate)) <= SHIPPED_BYTES
+def _ships(certificate: Mapping[str, Any], proves_optimum: bool) -> bool:
+    allowance = OPTIMUM_ALLOWANCE if proves_optimum else 1
+    quick: bool = certificate.get("allocations", 0) <= allowance * SHIPPED_ALLOCATIONS
+    return quick and len(to_json(certificate)) <= allowance * SHIPPED_BYTES
 
 
 def _remake(best: Solution, bound: float | None) -> str | None:
