@@ -1,14 +1,14 @@
 """The page, from the report's own tables and figures."""
 
 import textwrap
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from aircran.io.writing import write_text
 from aircran.markup import markdown
-from aircran.markup.table import Table, columns, counted, percent
+from aircran.markup.table import Cell, Table, columns, counted, percent
 from aircran.plotting import save_figure
 from aircran.report import charts, comparisons, listings
 from aircran.report.analysis import Analysis
@@ -44,6 +44,7 @@ def _methods(part: Part, analysis: Analysis, page: Path) -> Iterator[str]:
     for table in (comparisons.quality(pooled), comparisons.times(pooled)):
         yield from _table(_without_suite(table))
     yield from _table(_excess_by_suite(analysis))
+    yield from _table(_failures(analysis))
     yield from _figure(charts.design_profile(analysis), page)
 
 
@@ -90,6 +91,21 @@ def _excess_by_suite(analysis: Analysis) -> Table:
             [method, *(excess.get((suite, method)) for suite in analysis.suites)]
             for method in analysis.methods_with("mse")
         ],
+    )
+
+
+def _failures(analysis: Analysis) -> Table:
+    """Runs that failed in the same way share a row."""
+    instances = defaultdict[tuple[Cell, ...], list[Cell]](list)
+    for method, instance, status, cause in listings.failures(analysis).rows:
+        if status != "unavailable":
+            instances[method, status, None if status == "overran" else cause].append(instance)
+    return Table(
+        "failures",
+        "",
+        "The runs that failed or overran.",
+        columns(None, "method", "status", "cause", "instances"),
+        [[*kind, ", ".join(map(str, names))] for kind, names in instances.items()],
     )
 
 

@@ -1,4 +1,4 @@
-"""The three studies behind the page. Together they take about 25 minutes of one core."""
+"""The three studies behind the page. Together they take about 40 minutes of one core."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ def parts() -> list[Part]:
     names = [name for name in names if not name.startswith(ELSEWHERE)]
     back_ends = [name for name in names if name.startswith("paper-")]
     others = [name for name in names if name not in (*back_ends, *GENERAL_SOLVERS)]
-    library = ("tiny", "small", "paper", "dense", "stress", "large")
+    library = ("tiny", "small", "paper", "dense", "stress", "large", "field", "variants")
     return [
         Part("methods", library, others, Limits(2.0)),
         Part("exact", library[:2], ["bnb", *GENERAL_SOLVERS], Limits(10.0)),

@@ -25,6 +25,15 @@ def test_generate_solve_and_check(cli, tmp_path, files):
     assert cli("check", files[1], solution).code == 1
 
 
+def test_many_files_are_summed_up_for_a_person_and_listed_for_a_program(cli, tmp_path, monkeypatch):
+    piped = cli("generate", "--count", 12, "--out", tmp_path)
+    assert sorted(piped.out.splitlines()) == sorted(map(str, tmp_path.glob("*.json")))
+    assert piped.err.startswith("12 instances: ")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    shown = cli("generate", "--count", 12, "--out", tmp_path)
+    assert (shown.out, shown.err) == ("", piped.err)
+
+
 def test_a_list_may_begin_with_a_negative_number(cli, tmp_path):
     path = cli("generate", "--devices", 2, "--power-dbm", "-10,0", "--out", tmp_path).out.strip()
     assert load(path).power_w == pytest.approx([1e-4, 1e-3])

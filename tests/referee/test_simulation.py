@@ -54,6 +54,15 @@ def test_the_picture_marks_antennas_that_are_off_or_have_no_quantiser():
     assert len(draw_design(small(0, bits=math.inf, snr_db=0), solution).axes) == 1
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_no_two_names_on_the_map_overlap(seed):
+    instance = generate(seed=seed, devices=27)
+    figure = draw_design(instance, solve(instance, "channel-inversion"))
+    figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in figure.axes[0].texts]
+    assert [box.padded(-0.5).count_overlaps(boxes) for box in boxes] == [1] * 30
+
+
 def test_the_interval_covers_the_truth_95_times_in_100():
     instance = AWKWARD["uneven"]
     solution = solve(instance, "paper")

@@ -29,7 +29,10 @@ def page(reported):
 
 
 def test_it_opens_with_the_answers_and_shows_its_figures_and_names(page):
-    assert page.locator("h2").first.inner_text() == "Which method is best?"
+    assert (
+        page.locator("h2").first.inner_text()
+        == "Where does " + " ".join(HOSTILE.split()) + " stand?"
+    )
     assert {*page.locator("#ranking .winner td:nth-child(2)").all_inner_texts()} == {"bnb", "auto"}
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert len(widths) == 4
@@ -53,4 +56,4 @@ def test_the_answers_fit_the_first_screen_of_a_phone(page):
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     page.evaluate("scrollTo(0, 0)")
     answers = page.locator("#answers").bounding_box()
-    assert answers["y"] + answers["height"] < 560
+    assert answers["y"] + answers["height"] < 600  # even with a name of 50 letters

@@ -2,13 +2,14 @@
 
 from pathlib import Path
 
+from ..instance import Instance
 from ..io.native import load_instance, save
 from ..io.writing import require_writable, to_json
 from ..library.catalog import instance_paths
 from ..library.records import NOT_SHIPPED, read_record
 from ..method import INTERRUPTED
 from ..progress import showing_progress
-from ..solution import relative_gap
+from ..solution import Solution, relative_gap
 from ..solving import solve
 
 SLACK = 1e-6  # relative; the target follows the run's own design, which is polished no finer
@@ -23,9 +24,8 @@ def reprove(root: Path, names: list[str], seconds: float, out: Path | None, as_j
             continue
         if file:
             require_writable(file)
-        gap = max(relative_gap(record.solution.mse, wanted) or 0.0, 0.0)
         with showing_progress():
-            run = solve(load_instance(paths[name]), gap=gap, time_limit=seconds)
+            run = _prove(load_instance(paths[name]), record.solution.mse, wanted, seconds)
         if file and run.certified:
             save(run, file)
         proved = run.certified or 0.0
@@ -39,3 +39,13 @@ def reprove(root: Path, names: list[str], seconds: float, out: Path | None, as_j
     if not as_json:
         print(f"{sum(outcomes)} of {len(outcomes)} bounds without a shipped certificate are proved")
     return int(not all(outcomes))
+
+
+def _prove(instance: Instance, mse: float | None, wanted: float, seconds: float) -> Solution:
+    """A run stops at a gap to its own design, so a better one than `mse` needs a smaller gap."""
+    while True:
+        run = solve(instance, gap=max(relative_gap(mse, wanted) or 0.0, 0.0), time_limit=seconds)
+        mse, seconds = run.mse, seconds - (run.seconds or 0.0)
+        is_short = (run.certified or 0.0) < wanted * (1 - SLACK)
+        if not (is_short and run.status == "optimal" and seconds > 0):
+            return run

@@ -1,5 +1,6 @@
 """What a command prints in place of a line for each of many files."""
 
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,13 +10,15 @@ from ..markup import one_line
 from ..markup.table import counted, percent
 from ..solution import Solution
 
-FEW = 3  # solutions that are still shown in full
+FEW = 3  # files or solutions that are still shown in full
 
 
-def files_in_words(paths: Sequence[Path]) -> str:
-    return (
-        str(paths[0]) if len(paths) == 1 else f"{len(paths)} instances: {paths[0]} to {paths[-1]}"
-    )
+def announce_files(paths: Sequence[Path]) -> None:
+    """A program that reads the output gets every path, and a person a summary of many."""
+    if len(paths) <= FEW or not sys.stdout.isatty():
+        print(*paths, sep="\n", flush=True)
+    if len(paths) > FEW:
+        print(f"{len(paths):,} instances: {paths[0]} to {paths[-1]}", file=sys.stderr)
 
 
 def solutions_in_words(solutions: Sequence[Solution]) -> str:

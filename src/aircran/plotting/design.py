@@ -14,6 +14,7 @@ from ..feasibility import quantised, switched_off
 from ..instance import Instance
 from ..solution import Design, Solution
 from ..units import decibels
+from .labels import name_points
 from .style import COLOURS, column_figure, house_style, label, line_style, plain_log_ticks
 
 MAX_NUMBERED = 30  # devices and RRHs on the map
@@ -41,6 +42,11 @@ def draw_design(instance: Instance, solution: Solution) -> Figure:
     if "trace" in panels:
         _convergence(panels["trace"], solution)
     figure.suptitle(label(f"{instance.name:.100}, {solution.method:.100}: MSE {mse:.5g}"))
+    if positions and sum(map(len, positions)) <= MAX_NUMBERED:
+        devices, rrhs = positions
+        names = [*(f"RRH {r}" for r in range(len(rrhs))), *map(str, range(len(devices)))]
+        figure.draw_without_rendering()  # which settles where on the page each point lies
+        name_points(panels["map"], np.vstack([rrhs[:, :2], devices[:, :2]]), names)
     return figure
 
 
@@ -56,11 +62,6 @@ def _positions(instance: Instance) -> tuple[Floats, Floats] | None:
 def _map(axes: Axes, devices: Floats, rrhs: Floats) -> None:
     axes.scatter(devices[:, 0], devices[:, 1], s=7, color="#555555")
     axes.scatter(rrhs[:, 0], rrhs[:, 1], s=36, marker="^", color=COLOURS[0])
-    if len(devices) + len(rrhs) <= MAX_NUMBERED:
-        for k, (x, y, *_) in enumerate(devices):
-            axes.annotate(str(k), (x, y), (2, 1), textcoords="offset points")
-        for r, (x, y, *_) in enumerate(rrhs):
-            axes.annotate(f"RRH {r}", (x, y), (-5, -3), textcoords="offset points", ha="right")
     axes.margins(0.1)
     axes.set(title="Devices (dots) and RRHs (triangles)", xlabel="m", ylabel="m")
     axes.autoscale_view()

@@ -18,9 +18,12 @@ from ..markup.escaping import one_line, plot_label
 COLUMN_INCHES = 3.5
 LABEL_LETTERS = 50  # in a line across the column
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers. The lengths of the three
-# cycles have no common factor, so that 55 lines differ even in grey.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9")
+# Okabe and Ito's colours and then some of Tol's, which stay apart for colour-blind readers. The
+# lengths of the three cycles have no common factor, so that 55 lines differ even in grey.
+COLOURS = (
+    *("#0072b2", "#d55e00", "#009e73", "#000000", "#cc79a7", "#e69f00", "#56b4e9"),
+    *("#882255", "#999933", "#332288", "#888888", "#117733"),
+)
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)))
 _MARKERS = "os^DvxP<*>+"
 

@@ -80,7 +80,10 @@ def _markdown(report: Report) -> str:
     for text, command in report.alerts:
         parts += [f"**{markdown(text)}**", command and f"    {one_line(command)}"]
     for question, headline, detail in report.replies:
-        parts += [f"## {question}", f"**{markdown(headline)}** {markdown(detail)}".rstrip()]
+        parts += [
+            f"## {markdown(question)}",
+            f"**{markdown(headline)}** {markdown(detail)}".rstrip(),
+        ]
     parts += ["## Notes", "\n".join(f"- {markdown(note)}" for note in report.notes)]
     for section in report.sections:
         body = (

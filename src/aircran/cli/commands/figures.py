@@ -20,7 +20,7 @@ from ..options import (
     scenario_from,
     workers_from,
 )
-from ..summaries import files_in_words
+from ..summaries import announce_files
 
 if TYPE_CHECKING:
     from ...experiments import Experiment
@@ -110,7 +110,7 @@ def run(args: argparse.Namespace) -> int:
     for experiment in [_with_curves(each, args) for each in _experiments(args)]:
         if args.export:
             draws = given_in(args, "draws", "seed", "format")
-            print(files_in_words(export_experiment(experiment, args.export, **draws)))
+            announce_files(export_experiment(experiment, args.export, **draws))
             continue
         options = given_in(args, "draws", "seed", "kicks", "rounds") | workers_from(args)
         estimates = run_experiment(experiment, args.out, **options)

@@ -6,7 +6,7 @@ from ...arrays import whole
 from ...io.native import save_new
 from ...scenario import generate
 from ..options import add_scenario, scenario_from
-from ..summaries import files_in_words
+from ..summaries import announce_files
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -29,5 +29,5 @@ def run(args: argparse.Namespace) -> int:
         name = f"{args.name}-s{seed}" if args.name else None
         instance = generate(seed=seed, name=name, **scenario_from(args))
         paths += save_new([instance], args.out)
-    print(files_in_words(paths))
+    announce_files(paths)
     return 0

@@ -11,7 +11,7 @@ import sys
 from ...io.native import save_new
 from ...markup import one_line
 from ..options import add_scenario, numbers, scenario_from
-from ..summaries import files_in_words
+from ..summaries import announce_files
 
 _SETTINGS = (
     "bits_per_antenna",
@@ -98,7 +98,7 @@ def run(args: argparse.Namespace) -> int:
     paths, first = save_new(imported.instances, args.out), imported.instances[0]
     for warning in imported.warnings:
         print(f"aircran: warning: {one_line(warning)}", file=sys.stderr)
-    print(files_in_words(paths))
+    announce_files(paths)
     print(f"read {imported.source}")
     print(
         f"{first.device_count} devices, {len(first.antennas)} RRHs, {first.antenna_count} antennas"
