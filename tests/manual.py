@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 IN_A_CLONE = "# in a clone"
 
 # A real shell does the quoting, the wildcards and the files. It hands each `aircran` command back

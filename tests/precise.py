@@ -1,4 +1,4 @@
-"""A second checker, written from docs/certificates.md, in 60 digits and with no margins.
+"""A second checker, written from docs/appendix/certificates.md, in 60 digits and with no margins.
 
 It is slow and plain: every allocation is tried by itself. It returns None for a false certificate.
 """

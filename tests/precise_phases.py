@@ -1,4 +1,4 @@
-"""A second checker of the kind `phases`, written from docs/phases.md, in 60 digits.
+"""A second checker of the kind `phases`, written from docs/appendix/phases.md, in 60 digits.
 
 It has no margins, and walks the tree a row at a time. A row is (device, cut) for a split, or a
 leaf's table of multipliers, with lambda, chord and edge for each device.

@@ -83,7 +83,8 @@ def few_devices() -> None:
 
 def beside_release() -> None:
     """Each pair of runs has the same instance and limits. A release's bound may be only claimed."""
-    row("devices", "antennas", "limit", "draws", "mean gap %", "release's", "seconds", "release's")
+    titles = "mean gap %", "release's", "release's verified", "seconds", "release's"
+    row("devices", "antennas", "limit", "draws", *titles)
     for size, method, limits, draws in AGAINST_RELEASE:
         cases = _mixed(draws, *size)
         theirs = released_runs("2cff5e5", cases, method, limits)
@@ -92,10 +93,9 @@ def beside_release() -> None:
             min(solved(case, "search", iterations=3000).mse, run.mse or math.inf)
             for case, run in zip(cases, ours, strict=True)
         ]
-        gaps = [
-            100 * np.mean([1 - run.lower_bound / mse for run, mse in zip(runs, best, strict=True)])
-            for runs in (ours, theirs)
-        ]
+        verified = [aircran.check(*pair).certified or 0 for pair in zip(cases, theirs, strict=True)]
+        bounds = [run.certified for run in ours], [run.lower_bound for run in theirs], verified
+        gaps = 100 * np.mean(1 - np.array(bounds) / best, axis=1)
         seconds = [sum(run.seconds for run in runs) for runs in (ours, theirs)]
         row(size[0], f"{size[1]}x{size[2]}", f"{method} {limits}", draws, *gaps, *seconds)
 

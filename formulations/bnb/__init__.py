@@ -1,4 +1,6 @@
-"""Our exact method: branch and bound on the transmit scalars and the bits. See docs/exact.md.
+"""Our exact method: branch and bound on the transmit scalars and the bits.
+
+docs/appendix/exact.md derives the bound.
 
 Read `box` (a node) and `workspace` (the symbols) first. At a node, `envelopes` encloses the curved
 terms, and `bound` gives a bound for any multipliers. `relaxation` looks for good ones, with the

@@ -1,4 +1,4 @@
-"""The memory in which one thread bounds a box. docs/exact.md derives the symbols.
+"""The memory in which one thread bounds a box. docs/appendix/exact.md derives the symbols.
 
 The *relaxed point* is a distribution on the box, of which only some means are kept. It gives the
 *multipliers*, and they give the *least corner* of the box, towards which the point then moves.

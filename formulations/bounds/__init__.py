@@ -1,4 +1,4 @@
-"""Lower bounds with a certificate. docs/bounds.md derives them.
+"""Lower bounds with a certificate. docs/appendix/bounds.md derives them.
 
 There is a folder for each kind of certificate. `plain` is the quick bound that every run begins
 with. The others are provers, which keep the `contract`: given a target, they prove it or come as

@@ -23,7 +23,6 @@ MAY_NEED_A_CLONE = {
     "performance.md",
     "results.md",
     "solvers.md",
-    "phases.md",
 }
 
 

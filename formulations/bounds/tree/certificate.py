@@ -1,4 +1,4 @@
-"""Writing a tree as a certificate of the kind `sdr-tree`. docs/certificates.md specifies it."""
+"""Writing a tree as an `sdr-tree` certificate, as docs/appendix/certificates.md specifies it."""
 
 import base64
 import zlib

@@ -10,5 +10,5 @@ has its two special cases. They share:
 - `tables`: unpacking compressed tables;
 - `work`: the limits on a check's time and memory.
 
-docs/certificates.md specifies the formats and the margins.
+docs/appendix/certificates.md specifies the formats and the margins.
 """

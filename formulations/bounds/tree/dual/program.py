@@ -1,4 +1,4 @@
-"""The dual program of a node. docs/bounds.md derives it.
+"""The dual program of a node. docs/appendix/bounds.md derives it.
 
     maximise    sum_k min over the ends w of [psi_k(lambda_k, (1 - kappa) w + pi Gamma_k) - mu_k w]
     subject to  S = 1 + kappa (F - 1) + Gamma mu >= 0,

@@ -17,7 +17,7 @@ from .workspace import Devices, Gains, Workspace
 
 LARGEST = 1e60  # of a multiplier; nothing else limits that of a dead device
 FEWEST_DIGITS, MOST_DIGITS = 6, 45  # binary ones
-# Relative margins for the checker, which docs/certificates.md derives.
+# Relative margins for the checker, which docs/appendix/certificates.md derives.
 ROUNDOFF = 2.0**-52  # twice the unit of its bounds, since the solver rounds too
 BLOCK_ROOM = 1e-11  # under every allocation
 CANCELLATION = 1e-12  # of the terms of a sum; must equal the checker's POWER_MARGIN
