@@ -251,3 +251,9 @@ def test_a_terminal_sees_progress(monkeypatch):
     with aircran.progress.showing_progress():
         solve(CASES["one bit"], "sdr", iterations=1)
     assert all(word in terminal.getvalue() for word in ("design", "bound", "gap", "checking"))
+
+
+def test_channel_error_on_many_antennas_is_not_left_to_splits_of_bits():
+    instance = generate(seed=103, devices=3, bits_per_antenna=2, channel_error_db=-20, min_bits=0)
+    run = solve(instance, iterations=1500)
+    assert (run.status, run.bound) == ("optimal", "verified")

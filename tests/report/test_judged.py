@@ -7,7 +7,7 @@ PROVED = [{"mse": mse, "lower_bound": mse, "certified": mse} for mse in (1, 2, 3
 
 def test_a_users_method_is_set_against_the_optimum_and_the_baselines(imagined):
     report, _ = imagined({"auto": PROVED, "full-power": [2, 4, 6], "Mine": [1.1, 2.2, 3.3]})
-    place, distance, _ = report.replies
+    place, distance, certainty = report.replies
     assert place.question == "Where does Mine stand?"
     assert place.headline == "Ahead of full-power; behind auto."
     assert (
@@ -16,6 +16,8 @@ def test_a_users_method_is_set_against_the_optimum_and_the_baselines(imagined):
     )
     assert distance[:2] == ("How far is Mine from optimal?", "A median 10.00% above the optimum.")
     assert "Algorithm 1" not in str(report)
+    beaten, _ = imagined({"auto": PROVED, "full-power": [1.05, 2.1, 3.2], "Mine": [2, 4, 6.1]})
+    assert all("the lead over Mine" in each.detail for each in (certainty, beaten.replies[2]))
 
 
 def test_failures_and_doubt_are_not_hidden(imagined):

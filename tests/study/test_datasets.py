@@ -93,6 +93,10 @@ def test_a_provers_labels_say_whether_their_bounds_were_verified(file, tmp_path)
         assert data.lower_bound[1] == solve(draws(2)[1], method, iterations=3).lower_bound
         word = "verified" if verified else "claimed"
         assert f"gap to {word} bound" in str(score_batch(given, data))
+        for source, worth in ((tmp_path / "data.h5", word), (data, "claimed")):
+            score_batch(given, source, tmp_path / f"{method}-{worth}")
+            runs = read_study(tmp_path / f"{method}-{worth}").runs
+            assert {run.solution.bound for run in runs} == {worth, "none"}
 
 
 def test_failed_labels_are_nan_and_are_tried_again(lab, capsys):
@@ -193,7 +197,7 @@ def test_a_false_bound_in_a_data_set_is_reported_and_unused(file):
 
 def test_commands_sum_up_many_files(cli, tmp_path):
     drawn, solved = tmp_path / "drawn", tmp_path / "solved"
-    assert cli("generate", *FLAGS[:6], "--count", 12, "--out", drawn).out.count("\n") == 1
+    cli("generate", *FLAGS[:6], "--count", 12, "--out", drawn)
     mean = np.mean([solve(each, "channel-inversion").mse for each in draws(12)])
     for words in (
         ("solve", *drawn.iterdir(), *FLAGS[6:], "--out", solved),

@@ -41,6 +41,8 @@ def choose_split(
     if _mixes_receivers(layout, fit, target) and (split := _sector_split(layout, box, fit)):
         return split
     split = _weight_split(box, fit)
+    if split and layout.problem.error.any() and fit.relaxed.losses.sum() > target - fit.leaf.value:
+        return split  # no split of bits narrows the part of a weight that is due to channel error
     if has_blocks:
         bits = best_bit_split(layout, box, fit)
         rival = settings.WEIGHT_GAIN * fit.relaxed.losses.max()

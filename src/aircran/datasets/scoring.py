@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,8 @@ from ..solution import Design, Solution
 from ..solving import judge
 from ..study.failures import Failures
 from ..study.scoring import LABELS, store_scored
-from ..study.store import writing
+from ..study.store import Store, reading, writing
+from .making import study_of
 from .predictions import checked, read_predictions
 
 
@@ -76,6 +77,7 @@ def score_batch(
     is by default that of their file.
     """
     suite = "dataset" if isinstance(data, Dataset) else Path(data).stem
+    proofs_in = None if isinstance(data, Dataset) else study_of(data)
     data = data if isinstance(data, Dataset) else load_dataset(data)
     if isinstance(predictions, str | os.PathLike):
         method = method or Path(predictions).stem
@@ -87,7 +89,11 @@ def score_batch(
         raise InputError(f"{LABELS!r} is the name of the data set's own; give another --method")
     mse, bounds = np.full(len(data), np.nan), np.array(data.lower_bound)
     failures, refuted = Failures(), []
-    with nullcontext() if out is None else writing(out) as store:
+    with ExitStack() as stores:
+        store = None if out is None else stores.enter_context(writing(out))
+        proofs = None
+        if store and proofs_in and proofs_in.is_dir() and data.verified.any():
+            proofs = stores.enter_context(reading(proofs_in))
         for i, instance in enumerate(data.instances()):
             with naming(f"sample {i}"):
                 design = Design(*(each[i] for each in arrays))
@@ -100,7 +106,7 @@ def score_batch(
                     bounds[i] = np.nan
                     refuted.append(i)
             if store:
-                for each in filter(None, (solution, _label(data, i, instance))):
+                for each in filter(None, (solution, _label(data, i, instance, proofs))):
                     store_scored(store, instance, suite, each)
         if store:
             store.commit()
@@ -114,11 +120,15 @@ def score_batch(
     return Score(mse, excess, gap, data.verified, tuple(problems))
 
 
-def _label(data: Dataset, i: int, instance: Instance) -> Solution | None:
-    """Its bound is only claimed from here on, since a data set holds no certificates."""
+def _label(data: Dataset, i: int, instance: Instance, proofs: Store | None) -> Solution | None:
+    """A data set holds no certificates, so without its own study the bound is only claimed."""
     has_design = not np.isnan(data.mse[i])
     design = Design(data.transmit[i], data.receive[i], data.bits[i]) if has_design else None
     bound = None if np.isnan(data.lower_bound[i]) else float(data.lower_bound[i])
     if design is None and bound is None:
         return None
+    if proofs and (certificate := proofs.planned_certificate(instance.name, data.method)):
+        proved = judge(instance, LABELS, Answer(design, bound, certificate), None, DEFAULT_GAP)
+        if proved.bound == "verified":
+            return proved
     return judge(instance, LABELS, Answer(design, bound), None, DEFAULT_GAP)

@@ -35,7 +35,7 @@ def replies(analysis: Analysis, ranking: Ranking) -> Iterator[Reply]:
     elif judged := users or ranking.standings:
         question = f"How far is {in_prose(judged[0].method)} from optimal?"
         parts[question] = distance.of_method(analysis.cases, judged[0].method)
-    parts["How sure is that?"] = _certainty(analysis, ranking, is_placed)
+    parts["How sure is that?"] = _certainty(analysis, ranking, users[0] if is_placed else None)
     for question, (headline, *detail) in parts.items():
         yield Reply(question, headline, " ".join(detail))
 
@@ -105,13 +105,15 @@ def _best(ranking: Ranking) -> Iterator[str]:
             )
 
 
-def _certainty(analysis: Analysis, ranking: Ranking, name_leader: bool) -> Iterator[str]:
+def _certainty(analysis: Analysis, ranking: Ranking, judged: Standing | None) -> Iterator[str]:
     cases = analysis.cases
     counts = Counter(case.standing for case in cases)
     solved = f", and solved on {counts['solved']:,} more" if counts["solved"] else ""
     optima = f"The optimum is proved on {counts['proved']:,} of {counted(len(cases), 'instance')}"
     rivals = [each for each in ranking.standings if (each.rank or 0) > 1]
-    leader = _listed(ranking.winners) if rivals and name_leader else ""
+    if judged and judged in rivals:
+        rivals = [judged]
+    leader = _listed(ranking.winners) if rivals and judged else ""
     yield f"{_lead(rivals, ranking.instances, leader)} {optima}{solved}.".lstrip()
     if rivals and (duel := rivals[0].duel) and duel.interval:
         low, high = map(percent, duel.interval)

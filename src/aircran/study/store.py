@@ -147,6 +147,14 @@ class Store:
         ).fetchone()
         return json.loads(row[0]) if row else None
 
+    def planned_certificate(self, name: str, method: str) -> Any:
+        """Of a planned run with any seed, or None."""
+        query = "SELECT seed FROM plan WHERE instance = ? AND method = ?"
+        row = self._db.execute(query, (name, method)).fetchone()
+        document = row and self.solution(name, method, row[0])
+        sha256 = document and document.get("certificate_sha256")
+        return self.certificate(sha256) if sha256 else None
+
     def failed(self) -> Iterator[tuple[str, Any]]:
         """The method's name and the document of each planned run that failed or was unavailable."""
         for method, text in self._db.execute(
