@@ -3,7 +3,7 @@
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 from aircran.io.writing import write_text
@@ -13,6 +13,7 @@ from aircran.plotting import save_figure
 from aircran.report import charts, comparisons, listings
 from aircran.report.analysis import Analysis
 from aircran.report.back_ends import back_ends
+from aircran.report.case import Case
 
 from .plan import Part
 
@@ -27,30 +28,42 @@ INTRODUCTION = (
 )
 
 
+class _WholeSuites(Analysis):
+    """A report keeps the variants of a suite apart, which here would give each a column."""
+
+    @property
+    def suites(self) -> dict[str, list[Case]]:
+        names = dict.fromkeys(case.suite for case in self.cases)
+        return {name: [case for case in self.cases if case.suite == name] for name in names}
+
+
 def write_page(page: Path, studies: Sequence[tuple[Part, Analysis]]) -> None:
     sections = {"methods": _methods, "exact": _exact, "back-ends": _back_ends}
     text = ["# Published results", _filled(INTRODUCTION)]
     for part, analysis in studies:
-        text += sections[part.name](part, analysis, page)
+        text += sections[part.name](part, _WholeSuites(*_fields(analysis)), page)
     cases = [case for _, analysis in studies for case in analysis.cases]
     machines = listings.machines(replace(studies[0][1], cases=cases))
     text += ["## Hardware and versions", *_table(machines)]
     write_text(page, "\n\n".join(dict.fromkeys(text)) + "\n")  # a shared note stands once
 
 
+def _fields(analysis: Analysis) -> list[object]:
+    return [getattr(analysis, field.name) for field in fields(analysis)]
+
+
 def _methods(part: Part, analysis: Analysis, page: Path) -> Iterator[str]:
     yield from _opening("Designs and bounds", part, analysis)
     pooled = replace(analysis, cases=[replace(case, suite="all") for case in analysis.cases])
-    for table in (comparisons.quality(pooled), comparisons.times(pooled)):
-        yield from _table(_without_suite(table))
-    yield from _table(_excess_by_suite(analysis))
+    yield from _table(_without_suite(comparisons.quality(pooled)))
+    yield from _table(_by_suite(analysis, "median excess"))
+    yield from _table(_by_suite(analysis, "median gap"))
     yield from _table(_failures(analysis))
     yield from _figure(charts.design_profile(analysis), page)
 
 
 def _exact(part: Part, analysis: Analysis, page: Path) -> Iterator[str]:
     yield from _opening("Exact solvers", part, analysis)
-    yield from _table(comparisons.quality(analysis))
     yield from _table(comparisons.times(analysis))
     yield from _figure(charts.proof_profile(analysis), page)
 
@@ -66,7 +79,7 @@ def _opening(title: str, part: Part, analysis: Analysis) -> Iterator[str]:
         limits = f"{part.limits.iterations} steps and {limits}"
     text = (
         f"{counted(len(analysis.cases), 'instance')} from {', '.join(analysis.suites)}. A run has "
-        f"at most {limits}, and a proof is a gap of at most {part.limits.gap:.2%}."
+        f"at most {limits}, and aims at a gap of {part.limits.gap:.2%}."
     )
     solutions = (run.solution for run in analysis.study.runs)
     for method, count in Counter(s.method for s in solutions if s.status == "unavailable").items():
@@ -78,18 +91,18 @@ def _without_suite(table: Table) -> Table:
     return replace(table, columns=table.columns[1:], rows=[row[1:] for row in table.rows])
 
 
-def _excess_by_suite(analysis: Analysis) -> Table:
+def _by_suite(analysis: Analysis, title: str) -> Table:
     quality = comparisons.quality(analysis)
-    place = [column.title for column in quality.columns].index("median excess")
-    excess = {(row[0], row[1]): row[place] for row in quality.rows}
+    place = [column.title for column in quality.columns].index(title)
+    values = {(row[0], row[1]): row[place] for row in quality.rows if row[place] is not None}
     return Table(
         "by-suite",
         "",
-        "The median excess in each suite.",
+        f"The {title} in each suite.",
         columns(None, "method") + columns(percent, *analysis.suites),
         [
-            [method, *(excess.get((suite, method)) for suite in analysis.suites)]
-            for method in analysis.methods_with("mse")
+            [method, *(values.get((suite, method)) for suite in analysis.suites)]
+            for method in dict.fromkeys(method for _, method in values)
         ],
     )
 
