@@ -23,7 +23,7 @@ def name_points(axes: Axes, points: Floats, names: Sequence[str]) -> None:
         text = axes.annotate(
             name, tuple(point), (0, 0), textcoords="offset points", ha="center", va="center"
         )
-        half = text.get_window_extent().size * per_pixel / 2
+        half = np.array(text.get_window_extent().size) * per_pixel / 2
         offsets = [np.array(side) * (half + far) for far, side in product(DISTANCES, SIDES)]
         boxes = [Bbox([centre + offset - half, centre + offset + half]) for offset in offsets]
         best = int(np.argmin([box.count_overlaps(taken) for box in boxes]))
