@@ -74,7 +74,8 @@ class Schedule:
     def _gap_for(self, best: Trial, work: float) -> float:
         """The power comes from the nearest harder trial, or else from the nearest easier one."""
         harder = [t for t in self._trials if t.gap < best.gap and t.work > best.work]
-        easier = [t for t in self._trials if t.gap > best.gap]
+        is_telling = best.work >= self._pace.first_work  # a root alone shows no cost of splitting
+        easier = [t for t in self._trials if t.gap > best.gap and is_telling]
         power = USUAL_POWER
         if (other := max(harder, default=None) or min(easier, default=None)) and best.gap > 0.0:
             power = math.log(other.work / best.work) / math.log(best.gap / other.gap)
