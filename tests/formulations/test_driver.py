@@ -18,7 +18,7 @@ from support import small
 class PowerLaw:
     """A gap takes its inverse cube in work. Short of that, a task proves nothing."""
 
-    pace = Pace(first_work=100.0)
+    pace = Pace(first_work=10.0)
 
     def prove(self, task):
         needed = (1 - task.target / task.design.mse) ** -3
