@@ -164,3 +164,18 @@ def test_outside_solutions_are_judged_by_the_checker(lab):
     assert (first.mse, second.status) == (good.mse, "error")
     with pytest.raises(InputError, match="neither in the study"):
         score_solutions([solve(small(0), "paper")], lab.out)
+
+
+def test_two_methods_each_import_the_module_beside_them(tmp_path):
+    specs = []
+    for count, name in enumerate("ab", 1):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "own_model.py").write_text(f"STEPS = {count}")
+        (tmp_path / name / "net.py").write_text(
+            "from aircran import Answer\nfrom own_model import STEPS\n"
+            "def f(instance, limits, x=0): return Answer(iterations=STEPS)"
+        )
+        specs.append(f"{name}={tmp_path / name}/net.py:f[x=1]")
+    assert [solve(small(0), spec).iterations for spec in specs] == [1, 2]
+    run_study([small(0)], specs, tmp_path / "study")
+    assert [run.solution.iterations for run in read_study(tmp_path / "study").runs] == [1, 2]

@@ -16,6 +16,7 @@ from ..method import Answer, Limits, Method
 from ..solution import Design
 from ..tracebacks import describe
 from .installed import installed_methods
+from .neighbours import import_from
 from .options import require_options
 from .specs import MethodSpec, parse_method
 
@@ -79,8 +80,7 @@ def _import_file(path: Path, source: bytes) -> object:
     spec = importlib.util.spec_from_file_location(name, path)
     assert spec is not None  # every path that ends in .py has one
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # so that it can import its neighbours, as a script can
+    import_from(path.parent)
     try:
         exec(compile(source, path, "exec"), module.__dict__)
     except (Exception, SystemExit) as error:

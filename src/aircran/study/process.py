@@ -10,6 +10,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from ..registry.neighbours import own_path
 from . import memory
 from .serving import Reply
 from .task import Task
@@ -54,7 +55,7 @@ class Process:
 
     def __init__(self) -> None:
         self._child = subprocess.Popen(
-            [sys.executable, "-u", "-c", _SERVE, *map(str, sys.path)],
+            [sys.executable, "-u", "-c", _SERVE, *own_path()],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
