@@ -86,7 +86,8 @@ class SearchExcess:
 class LargeSearchExcess:
     """100 devices, after a fixed amount of work."""
 
-    version, unit, slack = "1", "%", (6.0, 0.0)
+    version, unit, slack = "2", "%", (6.0, 0.0)
+    seeds = range(16)  # one run's excess has a standard deviation of 4 points, and their mean of 1
     timeout = 600
     params, param_names = (["large-k100-c2", "large-k100-c4"],), ("instance",)
 
@@ -94,7 +95,7 @@ class LargeSearchExcess:
         warm("search")
 
     def track_excess(self, name: str) -> float:
-        runs = (solved(instance(name), "search", iterations=1000, seed=seed) for seed in range(3))
+        runs = (solved(instance(name), "search", iterations=1000, seed=s) for s in self.seeds)
         return percent(mean(run.mse for run in runs) / yardstick(name)[0] - 1)
 
 
