@@ -83,14 +83,17 @@ class NodeSolver:
         return False
 
     def _solve(self, groups: list[int]) -> bool:
-        """With these groups' blocks free, a few at a time. A failed solve gets a cold start."""
+        """With these groups' blocks free, a few at a time.
+
+        A solve that fails, or runs off to a bound far under zero, gets a cold start.
+        """
         relaxation, box, at_once = self.relaxation, self.box, settings.MAX_FREE
         groups = [group for group in groups if group in self.undecided]
         for first in range(0, max(len(groups), 1), at_once):
             fit = relaxation.fit(
                 box, self.fit, groups[first : first + at_once], self._aim(), self.alarm
             )
-            if fit is None and not self.alarm[0]:
+            if (fit is None or fit.leaf.value < -self.target) and not self.alarm[0]:
                 self.fit, self.starts = relaxation.first_fit(box, self.target), {}
                 fit = relaxation.fit(
                     box, self.fit, self.undecided[:at_once], self._aim(), self.alarm

@@ -128,9 +128,12 @@ def _eliminate(rest: Floats, source: int, target: int, a: int, size: int, diagon
 
 @lean_kernel
 def _ratio_above(walk: Enumeration, size: int, low: float, tolerance: float) -> float:
-    """A ratio at which the allocation at hand fits, within the tolerance of the least."""
-    step, high = tolerance, np.inf
-    while high - low > 1.001 * tolerance and step < 1e30:
+    """A ratio at which the allocation at hand fits, within the tolerance of the least.
+
+    The tolerance is relative, or the bisection would never end among numbers too large to split.
+    """
+    step, high = tolerance * low, np.inf
+    while high - low > 1.001 * tolerance * low and step < 1e30:
         ratio, fits = low + step if high == np.inf else 0.5 * (low + high), True
         for a in range(size):
             diagonal = ratio * walk.noise[a, walk.bits[a]]
