@@ -9,6 +9,8 @@ from scipy.linalg import eigh
 
 from aircran.formulations.bounds.tree.box import make_layout, root_box
 from aircran.formulations.bounds.tree.dual.exhaustive import UNSET, make_enumeration, worst_ratio
+from aircran.formulations.bounds.tree.dual.rounding import FEWEST_DIGITS, MOST_DIGITS, digits_for
+from aircran.formulations.bounds.tree.dual.workspace import make_workspace
 from aircran.formulations.bounds.tree.node import Branch, NodeSolver, OpenNode
 from aircran.formulations.bounds.tree.relaxation import Relaxation
 from aircran.formulations.kernels.problem import RHO, scale
@@ -42,6 +44,13 @@ def test_the_worst_ratio_of_a_block_is_that_of_its_worst_allocation_at_any_size(
     )
     assert found
     assert expected <= found[0].ratio <= expected * (1 + tolerance)
+
+
+@pytest.mark.parametrize("accuracy", [0.0, np.inf, np.nan])
+def test_the_digits_of_a_point_stay_in_their_range(accuracy):
+    layout = make_layout(scale(small(0)), anchor=0)
+    work = make_workspace(layout.problem, layout.spans[layout.group_of], 1)
+    assert FEWEST_DIGITS <= digits_for(accuracy, 1.0, work.devices, work.y) <= MOST_DIGITS
 
 
 def test_a_solve_that_runs_off_is_made_again_from_a_cold_start(monkeypatch):

@@ -27,7 +27,8 @@ CANCELLATION = 1e-12  # of the terms of a sum; must equal the checker's POWER_MA
 def digits_for(accuracy: float, target: float, devices: Devices, y: Floats) -> int:
     """Binary digits that lose a small part of an accuracy, even where the terms in mu cancel."""
     size = max(target, 0.5 * _size_of_mu_terms(devices, y))
-    return int(min(max(np.log2(size / accuracy) + SPARE_DIGITS, FEWEST_DIGITS), MOST_DIGITS))
+    digits = np.log2(size / accuracy) + SPARE_DIGITS
+    return int(min(digits, MOST_DIGITS)) if digits > FEWEST_DIGITS else FEWEST_DIGITS  # NaN too
 
 
 @lean_kernel
