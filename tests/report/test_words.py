@@ -75,7 +75,7 @@ def test_the_certificates_of_an_earlier_release_are_verified(tmp_path):
 
 
 def test_a_known_median_is_not_given_as_a_range(tmp_path):
-    names = ["tiny-k2-r2-m2-c3-1", "small-k6-r2-m2-c3", "paper-c4-1"]
+    names = ["tiny-k2-r2-m2-c3-1", "small-k6-r2-m2-c3", "large-k50-c4"]
     score_solutions([solve(load(name), "paper") for name in names[:2]], tmp_path / "a")
     reply = build_report(analyse(tmp_path / "a")).replies[1]
     assert "or more" not in reply.headline
