@@ -19,6 +19,7 @@ from typing import NoReturn, TypeVar
 import psutil
 
 from .clock import Clock
+from .interrupts import ctrl_c_is_ignored
 
 Result = TypeVar("Result")
 
@@ -39,17 +40,18 @@ def by_the_deadline(task: Callable[[], Result], clock: Clock) -> Result:
     and is killed with it. Without a time limit the task runs as it is, and so it does outside
     Linux, where a process with numerical libraries cannot be forked safely.
     """
-    if sys.platform != "linux" or clock.remaining() == math.inf:
+    limit = clock.elapsed() + clock.remaining()  # now, since after Ctrl-C no time remains
+    if sys.platform != "linux" or limit == math.inf:
         return task()
     sys.stdout.flush()  # or both processes would write what is in the buffer
     receiver, sender = Pipe(duplex=False)
     parent = os.getpid()
-    if (child := os.fork()) == 0:
+    if (child := _fork(clock)) == 0:
         receiver.close()
-        _perform(task, clock, sender, parent)
+        _perform(task, sender, parent)
     try:
         sender.close()
-        _await_reply(child, receiver, clock)
+        _await_reply(child, receiver, clock, limit)
         result: Result | Exception = receiver.recv()
     except EOFError:
         raise RuntimeError("the solver's process crashed, or ran out of memory") from None
@@ -63,7 +65,20 @@ def by_the_deadline(task: Callable[[], Result], clock: Clock) -> Result:
     return result
 
 
-def _perform(task: Callable[[], object], clock: Clock, sender: Connection, parent: int) -> NoReturn:
+def _fork(clock: Clock) -> int:
+    """Ctrl-C is held back meanwhile: Python drops one that comes before the child is ready."""
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        if (child := os.fork()) == 0 and not ctrl_c_is_ignored():
+            # It may come twice, from the terminal and from the parent.
+            signal.signal(signal.SIGINT, lambda *_: clock.interrupt())
+            mask.discard(signal.SIGINT)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    return child
+
+
+def _perform(task: Callable[[], object], sender: Connection, parent: int) -> NoReturn:
     try:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, ctypes.c_ulong(signal.SIGKILL))
         if os.getppid() != parent:  # it has ended already
@@ -71,10 +86,6 @@ def _perform(task: Callable[[], object], clock: Clock, sender: Connection, paren
         # A batch system sends these to every process. The parent decides what they mean.
         for ending in (signal.SIGTERM, signal.SIGHUP):
             signal.signal(ending, signal.SIG_IGN)
-        if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:
-            # Ctrl-C may come twice, from the terminal and from the parent.
-            signal.signal(signal.SIGINT, lambda *_: clock.interrupt())
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
         sender.send(task())
     except Exception as error:
         error.add_note(traceback.format_exc())  # a traceback is not pickled
@@ -83,8 +94,7 @@ def _perform(task: Callable[[], object], clock: Clock, sender: Connection, paren
         os._exit(0)
 
 
-def _await_reply(child: int, receiver: Connection, clock: Clock) -> None:
-    limit = clock.elapsed() + clock.remaining()
+def _await_reply(child: int, receiver: Connection, clock: Clock, limit: float) -> None:
     while not clock.expired():
         if receiver.poll(min(POLL_SECONDS, clock.remaining())):
             return

@@ -99,6 +99,32 @@ def test_ctrl_c_is_passed_on_and_the_answer_awaited():
 
 
 @forking
+@pytest.mark.parametrize("child_is_slow", [False, True])
+def test_ctrl_c_at_the_moment_of_the_fork_loses_no_answer(child_is_slow, monkeypatch):
+    clock, fork = Clock(500), os.fork
+
+    def interrupted_fork():
+        if child := fork():
+            clock.interrupt()
+        elif child_is_slow:  # so the signal comes before the child has its own handler
+            time.sleep(0.2)
+        return child
+
+    def task():
+        wait_until(clock.interrupted)
+        time.sleep(0.2)
+        return "what it has"
+
+    monkeypatch.setattr(os, "fork", interrupted_fork)
+    before = signal.signal(signal.SIGINT, lambda *_: None)
+    try:
+        assert by_the_deadline(task, clock) == "what it has"
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, ())
+
+
+@forking
 def test_the_solvers_process_is_ended_by_its_parents_death_and_not_by_sigterm():
     script = (
         "import os, signal, time\n"
