@@ -6,13 +6,12 @@ import subprocess
 import sys
 import tempfile
 
-import psutil
 import pytest
 
 from aircran import check, export_model, load, solve
 from aircran.formulations.running import deadline
 from aircran.formulations.running.clock import Clock
-from support import small, wait_until
+from support import has_ended, small, wait_until
 
 TINY = small(2, devices=2, rrhs=1, bits=2)  # where Algorithm 1 is 31% above the optimum
 needs_bonmin = pytest.mark.skipif(
@@ -184,5 +183,5 @@ def test_a_program_gets_ctrl_c_at_the_limit_and_is_then_killed(
     )
     assert (solution.status, "killed" in solution.stop) == ("feasible", not heeds)
     pid = int((tmp_path / "pid").read_text())
-    wait_until(lambda: not psutil.pid_exists(pid) or psutil.Process(pid).status() == "zombie", 20)
+    wait_until(lambda: has_ended(pid), 20)
     assert [*scratch.iterdir()] == []

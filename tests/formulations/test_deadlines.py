@@ -22,7 +22,7 @@ from aircran.formulations.running import deadline
 from aircran.formulations.running.clock import Clock, Stopwatch
 from aircran.formulations.running.deadline import by_the_deadline
 from aircran.solving import prepare
-from support import small, wait_until
+from support import has_ended, small, wait_until
 
 forking = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the hard deadline")
 
@@ -135,9 +135,9 @@ def test_the_solvers_process_is_ended_by_its_parents_death_and_not_by_sigterm():
         "by_the_deadline(task, Clock(60))"
     )
     with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as parent:
-        child = psutil.Process(int(parent.stdout.readline()))
+        child = int(parent.stdout.readline())
         parent.kill()
-    wait_until(lambda: not child.is_running() or child.status() == "zombie", 20)
+    wait_until(lambda: has_ended(child), 20)
 
 
 def test_output_comes_back_after_two_solves_that_overlap(monkeypatch, capfd):

@@ -40,8 +40,10 @@ def late(instance, limits):
     return Answer(SILENT, trace=trace())
 
 def pooled(instance, limits):
-    child = multiprocessing.get_context("fork").Process(target=time.sleep, args=(60,))
-    child.start(); time.sleep(0.2); child.terminate(); child.join(30)
+    forking = multiprocessing.get_context("fork")
+    began = forking.Event()
+    child = forking.Process(target=lambda: (began.set(), time.sleep(60)))
+    child.start(); began.wait(30); child.terminate(); child.join(30)
     return Answer(SILENT, stop=str(child.exitcode))
 
 def crashing(instance, limits):

@@ -12,7 +12,7 @@ import pytest
 from aircran import InputError, Limits, load, save, solve
 from aircran.study import isolation, read_study, run_study, score_solutions
 from aircran.study.store import writing
-from support import finished_runs, small, wait_until
+from support import finished_runs, has_ended, small, wait_until
 
 
 def test_runs_are_stored_with_design_trace_and_provenance(lab, monkeypatch):
@@ -99,7 +99,7 @@ def test_a_stopped_study_resumes_with_nothing_lost_or_doubled(cli, lab, stop):
     errors = process.communicate(timeout=60)[1]
     assert b"Traceback" not in errors
     assert (b"resumes the study" in errors) == (stop != signal.SIGKILL)
-    wait_until(lambda: not any(p.is_running() and p.status() != "zombie" for p in family))
+    wait_until(lambda: all(has_ended(each.pid) for each in family))
 
     done, calls = finished_runs(lab.out), len(lab.calls())
     assert 3 <= done <= 6

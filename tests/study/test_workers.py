@@ -11,7 +11,7 @@ import pytest
 
 from aircran import Answer, Limits
 from aircran.study import isolation, read_study, run_study
-from support import small, wait_until
+from support import has_ended, small, wait_until
 
 HEAVY = """
 import pathlib, time
@@ -72,7 +72,7 @@ def test_neither_a_worker_that_holds_the_gil_nor_its_child_outlives_the_parent(l
     finally:
         os.kill(parent.pid, signal.SIGKILL)
         parent.wait()
-    wait_until(lambda: not any(p.is_running() and p.status() != "zombie" for p in family), 30)
+    wait_until(lambda: all(has_ended(each.pid) for each in family), 30)
 
 
 @pytest.fixture
