@@ -4,8 +4,10 @@ import math
 from dataclasses import replace
 
 from aircran import Answer, Instance, Limits, TracePoint
+from aircran.method import Count
 
 from .bounds.plan import Bounding, compile_trees, is_large, warm_up_provers
+from .bounds.tree.settings import TREE_MB
 from .builtin import builtin
 from .kernels.problem import scale, to_design
 from .running.clock import Clock
@@ -19,10 +21,10 @@ LOOK_EVERY = 256  # iterations of the search between looks at the gap, or more o
 TREE_WORK = 50.0  # that counts as one iteration, and takes about as long as one of the search
 
 
-def _run(instance: Instance, limits: Limits, clock: Clock) -> Answer:
+def _run(instance: Instance, limits: Limits, clock: Clock, *, tree_mb: Count = TREE_MB) -> Answer:
     problem = scale(instance)
     search = start_search(problem, limits.seed, clock.share(START_SHARE))
-    bounding = Bounding(search, limits, clock, lambda: to_design(instance, search.best))
+    bounding = Bounding(search, limits, clock, lambda: to_design(instance, search.best), tree_mb)
     _search_until(min(problem.g.size // 2, BRIEF), bounding, clock.share(SEARCH_SHARE))
     if bounding.wants_phases:
         pass  # that tree finds the best design itself

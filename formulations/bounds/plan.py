@@ -14,6 +14,7 @@ from .driver import Driver
 from .phases.prover import PhaseProver, compile_phases, suits_phases
 from .plain.bound import plain_multipliers, plain_proof
 from .tree.prover import TreeProver, compile_solver
+from .tree.settings import TREE_MB
 
 CHAIN_FROM = 70  # devices plus antennas from which the chain is quicker than the root of a tree
 PHASES_WORK = 40.0  # of the tree of phases, which takes as long as a unit of the other tree's
@@ -34,8 +35,10 @@ class Bounding(Driver):
         limits: Limits,
         clock: Clock,
         design: Callable[[], Design | None] = lambda: None,
+        tree_mb: int = TREE_MB,
     ) -> None:
         super().__init__(search, limits, clock, design)
+        self._tree_mb = tree_mb
         self.plain = plain_multipliers(search.problem, clock.share(PLAIN_SHARE))
         self.keep(plain_proof(search.problem, self.plain))
 
@@ -64,7 +67,7 @@ class Bounding(Driver):
             yield ChainProver(self.plain), 1.0
             if self.limits.iterations or clock.remaining() < TREE_AFTER_CHAIN * clock.elapsed():
                 return
-        yield TreeProver(problem), tree_work
+        yield TreeProver(problem, self._tree_mb), tree_work
 
 
 def compile_trees() -> None:

@@ -55,7 +55,7 @@ def grown(instance, target, work):
     task = Task(problem, Point(None, None, None, 1.025 * target), target, Clock(math.inf))
     task.work_left = lambda: 1e12 if task.work < work else 0
     layout, alarm = make_layout(problem, anchor=0), np.zeros(1, np.int64)
-    tree = Tree(layout, task)
+    tree = Tree(layout, task, math.inf)
     tree._keep_to_the_work = lambda: None
     tree.grow(Relaxation(layout), alarm)
     return layout, tree, task
@@ -202,6 +202,16 @@ def test_one_large_array_gets_blocks():
     bound = solve(instance, "sdr", iterations=8)
     assert (bound.certificate["groups"], check(instance, bound).bound) == ([6, 6], "verified")
     assert bound.certificate["blocks"]["rows"] > 0
+
+
+@pytest.mark.parametrize("method", ["sdr", "auto"])
+def test_more_memory_buys_a_higher_bound(method):
+    instance = generate(devices=10, rrhs=10, antennas=1, bits_per_antenna=2, seed=1)
+    cramped, roomy = (
+        solve(instance, f"{method}[tree_mb={megabytes}]", iterations=3000) for megabytes in (1, 6)
+    )
+    assert (cramped.stop, check(instance, cramped).bound) == ("memory limit", "verified")
+    assert roomy.certified > 1.01 * cramped.certified
 
 
 def test_a_node_finds_a_design_when_the_search_has_none():

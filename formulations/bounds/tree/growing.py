@@ -32,7 +32,9 @@ class Waiting(NamedTuple):
 
 
 class Tree:
-    def __init__(self, layout: Layout, task: Task, expected: Subtrees | None = None) -> None:
+    def __init__(
+        self, layout: Layout, task: Task, most_bytes: float, expected: Subtrees | None = None
+    ) -> None:
         """`expected` is what earlier trees have shown of the work below a node."""
         box = root_box(layout, task.target)
         self.root, self.weights = Branch(), box[layout.weights, HIGH].copy()
@@ -46,6 +48,7 @@ class Tree:
         self._open = [
             Waiting(0.0, next(self._order), -1, OpenNode(self.root, box, 0.0, None, {}, ()))
         ]
+        self._most_bytes = most_bytes
         self._bytes = self._next_look = self._next_design = 0.0
         self._needed: float | None = None  # once it is given up
         self._obstacle: str | None = None
@@ -111,7 +114,7 @@ class Tree:
     def _work_left(self) -> float:
         """What the task allows, and what memory does."""
         work, allowed = self._task.work, self._task.work_left()
-        by_memory = (settings.MAX_BYTES - self._bytes) * (work + 1.0) / (self._bytes + 1.0)
+        by_memory = (self._most_bytes - self._bytes) * (work + 1.0) / (self._bytes + 1.0)
         if by_memory < min(allowed, work):
             self._obstacle = MEMORY_LIMIT
         return min(allowed, by_memory)

@@ -21,16 +21,17 @@ from .relaxation import Relaxation
 class TreeProver:
     """It grows a tree for each task, and learns from one how large the next will be."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, megabytes: int = settings.TREE_MB) -> None:
         is_small = len(problem.g) <= settings.FEW_DEVICES
         self.pace = Pace(settings.FIRST_WORK, settings.DIRECT_WORK if is_small else 0.0)
+        self._most_bytes = 1e6 * megabytes
         self._subtrees: Subtrees | None = None
 
     def prove(self, task: Task) -> Proof:
         if max(task.problem.g.shape) > settings.MAX_SIZE:
             return Proof(0.0, lambda: None, obstacle=TOO_LARGE)
         layout = make_layout(task.problem, anchor_device(task.problem, task.design))
-        tree = Tree(layout, task, self._subtrees)
+        tree = Tree(layout, task, self._most_bytes, self._subtrees)
         task.so_far = tree.proof
         task.clock.watch(*(partial(tree.grow, Relaxation(layout)) for _ in range(task.threads)))
         if (proof := tree.proof()).bound >= task.target:

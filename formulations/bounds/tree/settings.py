@@ -10,8 +10,9 @@ FEW_DEVICES = 8  # a tree's size then hardly depends on its target, so the first
 DIRECT_WORK = 1e6  # that such a tree may take, which is about a minute
 TOLERANCE = 0.04  # of the gap that is aimed at: the finest accuracy worth having
 DESIGN_EVERY = 1000.0  # work between two tries of a node's receiver as a design
-MAX_BYTES = 4e8
-NODE_BYTES, NUMBER_BYTES = 12_000, 16  # about, for a node and for each number of a probe's proof
+TREE_MB = 400  # unless the option tree_mb says otherwise; a whole run then stays under 1 GB
+# For a node, and for each number of a probe's proof. Half of it goes to writing the certificate.
+NODE_BYTES, NUMBER_BYTES = 12_000, 16
 
 # What other things cost, in work.
 BLOCK_WORK = 3.0  # an iteration, for each free block

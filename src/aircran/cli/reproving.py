@@ -6,7 +6,7 @@ from ..instance import Instance
 from ..io.native import load_instance, save
 from ..io.writing import require_writable, to_json
 from ..library.catalog import instance_paths
-from ..library.records import NOT_SHIPPED, read_record
+from ..library.records import NOT_SHIPPED, REMAKING, read_record
 from ..method import INTERRUPTED
 from ..progress import showing_progress
 from ..solution import Solution, relative_gap
@@ -44,7 +44,8 @@ def reprove(root: Path, names: list[str], seconds: float, out: Path | None, as_j
 def _prove(instance: Instance, mse: float | None, wanted: float, seconds: float) -> Solution:
     """A run stops at a gap to its own design, so a better one than `mse` needs a smaller gap."""
     while True:
-        run = solve(instance, gap=max(relative_gap(mse, wanted) or 0.0, 0.0), time_limit=seconds)
+        gap = max(relative_gap(mse, wanted) or 0.0, 0.0)
+        run = solve(instance, REMAKING, gap=gap, time_limit=seconds)
         mse, seconds = run.mse, seconds - (run.seconds or 0.0)
         is_short = (run.certified or 0.0) < wanted * (1 - SLACK)
         if not (is_short and run.status == "optimal" and seconds > 0):

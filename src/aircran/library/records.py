@@ -15,6 +15,8 @@ from .catalog import ROOT, instance_paths
 
 # Keys of a record's bounds that name no method.
 SHIPPED, NOT_SHIPPED = "certificate", "verified when recorded"
+# Makes such a bound again. The record's run may have had more memory than the default.
+REMAKING = "auto[tree_mb=2000]"
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from ..solution import Solution, relative_gap, within_gap
 from .baseline import write_tables
 from .catalog import ROOT, instance_paths
 from .integrity import stale_tables
-from .records import NOT_SHIPPED, SHIPPED, Record, read_record, write_record
+from .records import NOT_SHIPPED, REMAKING, SHIPPED, Record, read_record, write_record
 
 LEAST_GAIN = 1e-7  # relative; less is the noise of a local optimiser, not a record
 # The largest certificate that ships, and the most allocations that it may have a check visit.
@@ -127,7 +127,7 @@ def _remake(best: Solution, bound: float | None) -> str | None:
     if (gap := relative_gap(best.mse, bound)) is None:
         return None
     options = f"--gap {max(gap, 0.0):.4g} --time-limit inf --out proof.json"
-    return f"aircran solve {best.instance} {options}"
+    return f"aircran solve {best.instance} --method '{REMAKING}' {options}"
 
 
 def _claim(verdict: Verdict) -> float | None:
