@@ -15,8 +15,9 @@ from .catalog import ROOT, instance_paths
 
 # Keys of a record's bounds that name no method.
 SHIPPED, NOT_SHIPPED = "certificate", "verified when recorded"
-# Makes such a bound again. The record's run may have had more memory than the default.
-REMAKING = "auto[tree_mb=2000]"
+# Makes such a bound again. The records' runs had up to 2000, and one that aims at a gap, with no
+# clock to plan by, can need a larger tree. It takes only what it needs.
+REMAKING = "auto[tree_mb=8000]"
 
 
 @dataclass(frozen=True)
